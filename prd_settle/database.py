@@ -160,16 +160,17 @@ def frame(con: Connection, query: str, *, exact: bool = True) -> pd.DataFrame:
 
     relation = con.sql(query)
     kinds = {name: str(kind) for name, kind in zip(relation.columns, relation.types, strict=True)}
+    labels = [name for name, kind in kinds.items() if kind.startswith("ENUM")]
+    kinds |= dict.fromkeys(labels, "VARCHAR")
     parsers: dict[str, Any] = {}
     for name, kind in kinds.items():
         if kind == "DATE":
             parsers[name] = date.fromisoformat
         elif exact and kind.startswith("DECIMAL"):
             parsers[name] = Decimal
+    as_text = {n: f"{quoted(n)}::varchar as {quoted(n)}" for n in (*parsers, *labels)}
     result: pd.DataFrame = relation.project(
-        ", ".join(
-            f"{quoted(n)}::varchar as {quoted(n)}" if n in parsers else quoted(n) for n in kinds
-        )
+        ", ".join(as_text.get(name, quoted(name)) for name in kinds)
     ).df()
     for name, kind in kinds.items():
         if parse := parsers.get(name):

@@ -3,7 +3,11 @@
 -- A sum of two has 19 digits, and is several times slower to use, so it is cast back to 18.
 -- Ties round away from zero, as round() does on a DECIMAL.
 
-create macro millionths(quantity) as (quantity::decimal(28, 6) * 1000000)::hugeint;
+create macro millionths(quantity) as
+case
+    when quantity between -900000 and 900000 then (quantity::decimal(18, 6) * 1000000)::bigint
+    else (quantity::decimal(28, 6) * 1000000)::hugeint
+end;
 
 create macro from_millionths(whole) as (whole::decimal(18, 0) * 0.000001)::decimal(18, 6);
 

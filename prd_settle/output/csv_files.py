@@ -7,12 +7,13 @@ import re
 from datetime import datetime
 from decimal import Decimal
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from prd_settle.database import Connection, literal, quoted
 
 if TYPE_CHECKING:
     import pandas as pd
+    from duckdb.sqltypes import DuckDBPyType
 
 FORMULA_STARTS = "=+-@\t\r"
 TIME_FORMAT = "%Y-%m-%dT%H:%M:%SZ"
@@ -23,19 +24,26 @@ def copy_csv(con: Connection, query: str, path: Path) -> None:
     """Write a query's rows. Text that a spreadsheet would run gets a leading apostrophe."""
     relation = con.sql(query)
     cells = []
-    for name, kind in zip(relation.columns, map(str, relation.types), strict=True):
+    for name, kind in zip(relation.columns, relation.types, strict=True):
         cell = quoted(name)
-        if kind == "VARCHAR":
+        if _may_hold_formula(kind):
+            cell += "::varchar"
             # Not `in`: DuckDB makes a join of a long list, and a join loses the rows' order.
             is_formula = " or ".join(f"prefix({cell}, '{start}')" for start in FORMULA_STARTS)
             cell = f"if({is_formula}, '''' || {cell}, {cell})"
-        elif kind == "TIMESTAMP" and name.endswith("_utc"):
+        elif kind.id == "timestamp" and name.endswith("_utc"):
             cell = f"strftime({cell}, '{TIME_FORMAT}')"
         cells.append(f"{cell} as {quoted(name)}")
     con.execute(
         f"copy (select {', '.join(cells)} from ({query})) to {literal(path.absolute())} "
         "(format csv, header, new_line e'\\n', compression none, preserve_order true)"
     )
+
+
+def _may_hold_formula(kind: DuckDBPyType) -> bool:
+    if kind.id == "enum":
+        return any(map(_FORMULA.match, cast("list[str]", kind.children[0][1])))
+    return kind.id == "varchar"
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:

@@ -51,7 +51,7 @@ def settle(data: Tables, options: Options) -> Results:
     status = PriceStatus(database.scalar(con, "select price_status from run"))
     sources = tuple(source for source in data.sources if source.rows)
     record = DayRecord(data.day, options, status, tuple(warnings), sources)
-    return Results(con, (record,), in_order=("charges",))
+    return Results(con, (record,), in_order=("deviations", "charges"))
 
 
 def prepare(data: Tables, options: Options) -> tuple[list[Problem], list[Problem]]:
@@ -69,7 +69,7 @@ def prepare(data: Tables, options: Options) -> tuple[list[Problem], list[Problem
     database.together(
         con,
         model,
-        _making("staging/places", "staging/dispatch_hours", "determinants/nodal_positions"),
+        _find_positions,
         *(partial(average_prices, table=table) for table in _NEEDED),
     )
     database.build(con, "determinants/needed_prices")
@@ -84,6 +84,12 @@ def prepare(data: Tables, options: Options) -> tuple[list[Problem], list[Problem
     if not data.is_spoilt("pricing_points"):
         problems += gaps
     return problems, [*notices.warnings(data, options, places), *curve_warnings, *data.warnings]
+
+
+def _find_positions(con: Connection) -> None:
+    database.build(con, "staging/places")
+    con.execute(database.sql_text("staging/labels"))
+    database.build(con, "staging/dispatch_hours", "determinants/nodal_positions")
 
 
 def _making(*names: str) -> Callable[[Connection], None]:

@@ -36,8 +36,8 @@ quantities as (
 )
 
 select
-    lse,
-    zone,
+    lse::lse_label as lse,
+    zone::zone_label as zone,
     coalesce(pnode_id, usual_pnode_id) as pnode_id,
     interval_start_utc,
     count(fixed_mw) > 0 as has_da_row,
@@ -47,4 +47,4 @@ select
     coalesce(sum(load_mw), 0)::decimal(18, 6) as rt_load_mwh
 from quantities
 inner join places using (lse, zone)
-group by lse, zone, coalesce(quantities.pnode_id, usual_pnode_id), interval_start_utc
+group by all

@@ -41,8 +41,9 @@ select
     deviation_rate as deviation_rate_usd_per_mwh,
     if(deviation_rate is null, null, coalesce(chosen.bor_avoided_usd, 0)) as bor_avoided_usd,
     operating_day,
-    price_status
+    price_status::price_status_label as price_status
 from zonal_positions
 left join prd_price_tests using (lse, zone, interval_start_utc)
 left join chosen using (lse, zone, interval_start_utc)
 cross join run
+order by lse, zone, interval_start_utc

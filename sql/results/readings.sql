@@ -1,6 +1,14 @@
 -- Grain: LSE, zone, hour with modeled PRD, reading. Manual 11 §12.1.5: price-sensitive demand that
 -- cleared day-ahead, and was not consumed while the real-time price was higher, is no deviation.
-with tested as (
+with tests as (
+    select unnest(['weighted', 'all', 'any'])::price_test_label as price_test
+),
+
+caps as (
+    select unnest(['none', 'price-sensitive', 'prd-mw'])::exemption_cap_label as exemption_cap
+),
+
+tested as (
     select
         *,
         (da_price_sensitive_mwh - (rt_load_mwh - da_fixed_mwh))::decimal(18, 6) as shortfall_mwh,
@@ -12,8 +20,8 @@ with tested as (
         end as is_rt_above_da
     from zonal_positions
     inner join prd_price_tests using (lse, zone, interval_start_utc)
-    cross join (values ('weighted'), ('all'), ('any')) as tests (price_test)
-    cross join (values ('none'), ('price-sensitive'), ('prd-mw')) as caps (exemption_cap)
+    cross join tests
+    cross join caps
 ),
 
 decided as (
@@ -23,7 +31,7 @@ decided as (
             when not is_rt_above_da then 'rt_not_above_da'
             when shortfall_mwh <= 0 then 'no_shortfall'
             else 'exempt'
-        end as reason,
+        end::reason_label as reason,
         case
             when reason != 'exempt' then 0
             when exemption_cap = 'price-sensitive' then least(shortfall_mwh, da_price_sensitive_mwh)
