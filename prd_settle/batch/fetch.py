@@ -118,7 +118,7 @@ def _needs(days: Collection[date], config: Config) -> tuple[set[int], set[date]]
     first, last = min(days), max(days)
     with stage(config.inputs, _OWN_TABLES, config, first, last) as staged:
         # A faulty row is for `compute` to report. An unread file could hide any number of pnodes.
-        unread = [f for f in staged.findings.faults if f.spoils and f.first is f.last is None]
+        unread = [f for f in staged.faults if f.spoils and f.first is f.last is None]
         if unread:
             raise InputError(*dict.fromkeys(fault.problem for fault in unread))
         pnodes, own_rates = _pnodes(staged, first, last), _own_rates(staged)
@@ -150,7 +150,7 @@ def _pnodes(staged: Staged, first: date, last: date) -> set[int]:
 
 
 def _own_rates(staged: Staged) -> set[date]:
-    ours = {s.name for s in staged.findings.sources if fetch_files.is_fetched(Path(s.path))}
+    ours = {s.name for s in staged.sources if fetch_files.is_fetched(Path(s.path))}
     rows = database.records(staged.con, "select source_file, operating_day from staged_bor_rates")
     return {
         row["operating_day"]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
@@ -48,7 +48,7 @@ class Share:
 
 def share_out(staged: Staged, folder: Path, days: Sequence[date], workers: int) -> list[Share]:
     """Save the rows in order of day, so that a share reads only its own, and divide the days."""
-    for name in staged.findings.tables:
+    for name in staged.tables:
         staged.con.execute(
             f"copy (from staged_{name} order by operating_day) "
             f"to {literal(folder.absolute() / f'{name}.parquet')} "
@@ -57,6 +57,8 @@ def share_out(staged: Staged, folder: Path, days: Sequence[date], workers: int) 
     size = min(MOST_DAYS, math.ceil(len(days) / workers))
     shares = []
     for some in (tuple(days[n : n + size]) for n in range(0, len(days), size)):
-        faults = tuple(f for f in staged.findings.faults if any(map(f.bears_on, some)))
-        shares.append(Share(some, folder.absolute(), replace(staged.findings, faults=faults)))
+        faults = tuple(f for f in staged.faults if any(map(f.bears_on, some)))
+        shares.append(
+            Share(some, folder.absolute(), Findings(staged.tables, staged.sources, faults))
+        )
     return shares

@@ -27,14 +27,7 @@ from prd_settle.cli import (
 from prd_settle.cli.common import MODEL, say
 from prd_settle.errors import InputError, RunError, is_interruption
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for _module in (compute, validate, init, reports, store, batch, fetch, schedule, sced, programs):
-    app.add_typer(_module.app)
-
-_study = typer.Typer(no_args_is_help=True, help="What PRD is worth, and what a tie-line is worth.")
-_study.add_typer(study_prd.app)
-_study.add_typer(study_interchange.app)
-app.add_typer(_study, name="study", rich_help_panel=MODEL)
+_MODULES = (compute, validate, init, reports, store, batch, fetch, schedule, sced, programs)
 
 
 def _show_version(asked: bool) -> None:
@@ -43,7 +36,6 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     version: Annotated[
         bool,
@@ -56,6 +48,26 @@ def _options(
     """
 
 
+def build_app(command: str = "") -> typer.Typer:
+    """All commands, or only the module that has this one: each takes typer a while to build."""
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app.callback()(_options)
+    own = [module for module in _MODULES if command in _names(module.app)]
+    for module in own or _MODULES:
+        app.add_typer(module.app)
+    if not own:
+        about = "What PRD is worth, and what a tie-line is worth."
+        study = typer.Typer(no_args_is_help=True, help=about)
+        study.add_typer(study_prd.app)
+        study.add_typer(study_interchange.app)
+        app.add_typer(study, name="study", rich_help_panel=MODEL)
+    return app
+
+
+def _names(app: typer.Typer) -> list[str]:
+    return [one.name or one.callback.__name__ for one in app.registered_commands if one.callback]
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. Exit status: 0 done, 2 bad input or usage, 1 anything else."""
     for stream in (sys.stdout, sys.stderr):
@@ -65,6 +77,9 @@ def main(arguments: list[str] | None = None) -> None:
         # Collecting garbage while pandas loads, and again at exit, takes a fifth of a short run.
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
+        # NumPy's idle threads would otherwise spin on the other cores for a tenth of a second.
+        os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
+    app = build_app(*(sys.argv[1:] if arguments is None else arguments)[:1])
     try:
         # On Windows, typer would expand %NAME%, $NAME and [...] in paths that were quoted.
         app(arguments, prog_name="prd-settle", windows_expand_args=False)

@@ -112,7 +112,7 @@ def _plain_columns(con: Connection, part: Part, given: list[tuple[Column, str]])
         f", bool_and(regexp_full_match({cell}, '{patterns[column.kind]}')) is not false"
         for column, cell in tried
     )
-    answers = con.execute(f"select count(*) {tests} from placed").fetchall()[0][1:]
+    answers = con.execute(f"select count(*) {tests} from unplaced").fetchall()[0][1:]
     return {column for (column, _), is_plain in zip(tried, answers, strict=True) if is_plain}
 
 

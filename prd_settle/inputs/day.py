@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from datetime import date
-from functools import partial
+from functools import cached_property, partial
 from itertools import chain
 from typing import TYPE_CHECKING, Self
 
@@ -18,10 +18,10 @@ from prd_settle.inputs import discovery, names
 from prd_settle.inputs.duplicates import keep_one_of_each
 from prd_settle.inputs.faults import Fault
 from prd_settle.inputs.grains import one_grain
-from prd_settle.inputs.modeled import with_modeled_first
+from prd_settle.inputs.modeled import Replaced, with_modeled_first
 from prd_settle.inputs.reader import Source
 from prd_settle.inputs.schema import TIME, Kind, Table, Timing
-from prd_settle.inputs.staging import Findings, Staged
+from prd_settle.inputs.staging import Staged
 from prd_settle.inputs.tables import ALL_TABLES
 from prd_settle.market import calendar
 from prd_settle.market.zones import ZONES
@@ -39,7 +39,7 @@ class Tables:
 
     con: Connection
     day: date | None
-    faults: list[Fault] = field(default_factory=list)
+    find_faults: Callable[[], list[Fault]] = list
     sources: tuple[Source, ...] = ()
     held: ExitStack = field(default_factory=ExitStack)  # what is closed with these tables
 
@@ -47,6 +47,11 @@ class Tables:
         hours = calendar.intervals(self.day) if self.day else []
         rows = ((start, calendar.hour_ending(start)) for start in hours)
         database.create(self.con, "hours", {TIME: "timestamp", "hour_ending": "varchar"}, rows)
+
+    @cached_property
+    def faults(self) -> list[Fault]:
+        """All that is wrong. The first use waits for validation, so queries do well to go first."""
+        return self.find_faults()
 
     @property
     def problems(self) -> list[Problem]:
@@ -95,24 +100,30 @@ def tables_of(staged: Staged, day: date | None, config: Config) -> Tables:
     """The day's tables. Nothing is raised: see their `problems`."""
     with ExitStack() as stack:
         con = stack.enter_context(database.workspace(staged.con))
-        faults = _fill(con, staged.findings, day, config)
-        counts = (f"(select count(*) from {name})" for name in staged.findings.tables)
+        of_day, replaced = _fill(con, staged, day, config)
+        counts = (f"(select count(*) from {name})" for name in staged.tables)
         staged.make_room(database.scalar(con, f"select {' + '.join(['0', *counts])}"))
-        return Tables(con, day, faults, staged.findings.sources, stack.pop_all())
+
+        def faults() -> list[Fault]:
+            every = (*(fault for fault in staged.faults if fault.bears_on(day)), *of_day)
+            return [fault for fault in every if (fault.table, fault.problem.file) not in replaced]
+
+        return Tables(con, day, faults, staged.sources, stack.pop_all())
 
 
-def _fill(con: Connection, findings: Findings, day: date | None, config: Config) -> list[Fault]:
-    faults = [fault for fault in findings.faults if fault.bears_on(day)]
-    tables = [ALL_TABLES[name] for name in findings.tables]
-    filled = {source.table for source in findings.sources if source.rows}
+def _fill(
+    con: Connection, staged: Staged, day: date | None, config: Config
+) -> tuple[list[Fault], Replaced]:
+    tables = [ALL_TABLES[name] for name in staged.tables]
+    filled = {source.table for source in staged.sources if source.rows}
     rows = {table: _rows_of_day(table, day) for table in tables if table.name in filled}
     hubs = _hubs(con) if "pricing_points" in filled else []
     if hubs:
         rows = {table: _with_hubs(table, query, hubs) for table, query in rows.items()}
     found = names.uses(con, rows)
-    faults += [*names.spelling_faults(found), *names.zone_faults(found, hubs)]
-    faults += _unregistered(con, found, findings.tables)
-    rows = with_modeled_first(con, rows, findings.sources, faults)
+    faults = [*names.spelling_faults(found), *names.zone_faults(found, hubs)]
+    faults += _unregistered(con, found, staged.tables)
+    rows, replaced = with_modeled_first(con, rows, staged.sources, faults)
     of_table: dict[Table, list[Fault]] = {table: [] for table in tables}
 
     def make(own: Connection, *, prices: bool) -> None:
@@ -124,14 +135,14 @@ def _fill(con: Connection, findings: Findings, day: date | None, config: Config)
                 continue
             query = rows[table]
             if any(use.table is table and use.value == "" for use in found):
-                query = _with_zones_from_demand(own, query, of_table[table], findings.tables)
+                query = _with_zones_from_demand(own, query, of_table[table], staged.tables)
             if table.timing is Timing.FIVE_MINUTE and table.needs_time and not prices:
                 query, undecided = one_grain(own, table, query, config.prefer)
                 of_table[table] += undecided
             of_table[table] += keep_one_of_each(own, table, query, config.prefer)
 
     database.together(con, partial(make, prices=False), partial(make, prices=True))
-    return [*faults, *chain(*of_table.values()), *_unused_files(findings.sources)]
+    return [*faults, *chain(*of_table.values()), *_unused_files(staged.sources)], replaced
 
 
 def _rows_of_day(table: Table, day: date | None) -> str:

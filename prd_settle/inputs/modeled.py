@@ -10,22 +10,25 @@ from prd_settle.inputs.reader import Source
 from prd_settle.inputs.schema import Table
 from prd_settle.inputs.tables.settlement import DA_DEMAND, DA_LMP, PRD_DISPATCH, RT_LMP
 
+Replaced = set[tuple[str, str]]  # tables and files
+
 
 def with_modeled_first(
     con: Connection, rows: dict[Table, str], sources: Sequence[Source], faults: list[Fault]
-) -> dict[Table, str]:
-    """Each table's query, less the files that are replaced. Their faults leave `faults` too.
+) -> tuple[dict[Table, str], Replaced]:
+    """Each table's query less the files that are replaced; and those, whose faults do not count.
 
     Modeled prices replace the other prices of their market, and the `prd_dispatch` in their
     folder replaces any other.
     """
     kept = dict(rows)
+    replaced: Replaced = set()
     for table in (table for table in rows if table.is_prices):
         modeled = _files(con, f"({rows[table]}) where price_status = 'modeled'")
         if not modeled:
             continue
         posted = f"({rows[table]}) where price_status != 'modeled'"
-        _replace(table, modeled, _files(con, posted), faults)
+        replaced |= _replace(table, modeled, _files(con, posted), faults)
         kept[table] = f"from ({rows[table]}) where price_status = 'modeled'"
         folders = {Path(s.path).parent for s in sources if s.name in modeled and s.path}
         beside = {
@@ -38,9 +41,9 @@ def with_modeled_first(
         if table is RT_LMP and beside and PRD_DISPATCH in rows:
             own = f"source_file in ({', '.join(map(literal, sorted(beside)))})"
             others = _files(con, f"({rows[PRD_DISPATCH]}) where not {own}")
-            _replace(PRD_DISPATCH, beside, others, faults)
+            replaced |= _replace(PRD_DISPATCH, beside, others, faults)
             kept[PRD_DISPATCH] = f"from ({rows[PRD_DISPATCH]}) where {own}"
-    return kept
+    return kept, replaced
 
 
 def _added_demand(
@@ -63,10 +66,8 @@ def _files(con: Connection, rows: str) -> set[str]:
     return {file for (file,) in con.execute(f"select distinct source_file from {rows}").fetchall()}
 
 
-def _replace(table: Table, modeled: set[str], others: set[str], faults: list[Fault]) -> None:
-    faults[:] = [
-        f for f in faults if f.table != table.name or f.problem.file not in others - modeled
-    ]
+def _replace(table: Table, modeled: set[str], others: set[str], faults: list[Fault]) -> Replaced:
     if others:
         cause = f"The modeled {table.name} replaces the one in {listing(sorted(others))}."
         faults.append(Fault(Problem(cause, kind="replaced"), table.name, is_warning=True))
+    return {(table.name, file) for file in others - modeled}

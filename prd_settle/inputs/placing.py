@@ -2,7 +2,8 @@
 
 Each different time text is read once, in Python. `placed` is the rows of `raw` that can matter to
 the days asked for, with `interval_start_utc` and `operating_day`. Unless they are all of
-`raw` and need no mending, they are copied into the table `picked`.
+`raw` and need no mending, they are copied into the table `picked`. The view `unplaced` has the same
+rows, for a query that needs no times and so no join.
 """
 
 from collections import defaultdict
@@ -58,7 +59,8 @@ def place_rows(con: Connection, part: Part, wanted: str) -> set[date]:
     if not part.layout.clocks:
         con.execute(
             f"create or replace temp view placed as select *, null::timestamp as {TIME}, "
-            f"null::date as operating_day from raw where {wanted}"
+            f"null::date as operating_day from raw where {wanted}; "
+            "create or replace temp view unplaced as from placed"
         )
         return set()
     rows = f"(select *, {_time_text(part)} as time_text from raw where {wanted})"
@@ -78,11 +80,14 @@ def place_rows(con: Connection, part: Part, wanted: str) -> set[date]:
     )
     spent = ["time_text", *([] if part.layout.wide_hours else time_cells(part))]
     placed = f"select * exclude ({', '.join(spent)}) from {rows} join moments using (time_text)"
-    moments = list(read.values())
+    moments, unplaced = list(read.values()), f"from raw where {wanted}"
     if len(read) < len(every) or any(len(m.instants) != 1 for m in moments):
         con.execute(f"create or replace temp table picked as {placed}")
-        placed = "from picked"
-    con.execute(f"create or replace temp view placed as {placed}")
+        placed = unplaced = "from picked"
+    con.execute(
+        f"create or replace temp view placed as {placed}; "
+        f"create or replace temp view unplaced as {unplaced}"
+    )
     if any(m.error for m in moments):
         _report_bad_times(con, part, moments)
     for day in {m.day for m in moments if len(m.instants) == 2}:

@@ -63,6 +63,7 @@ class Reader:
     tables: frozenset[str] = frozenset()
     pnodes: frozenset[int] | None = None
     put_off: set[Path | None] = field(default_factory=set)
+    on_sifted: Callable[[Path | None], object] = lambda _: None
 
     def read_file(self, path: Path, item: Item) -> None:
         """Read whatever a file holds for `tables`."""
@@ -181,7 +182,8 @@ class Reader:
             if layout.table.is_prices and self.pnodes and not layout.wide_hours:
                 place, scratch = layout.columns["pnode_id"], self.opener.scratch
                 grid = grid.sifted(layout.header_row, place, self.pnodes, scratch)
-            if item.on_disk:  # sifting takes two cores, and what follows mostly one
+                self.on_sifted(item.on_disk)
+            if item.on_disk:
                 self.checksums.start(item.on_disk)
             rows = self._stage(grid, part)
         except UnreadableError as error:

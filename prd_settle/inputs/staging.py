@@ -5,11 +5,12 @@ from __future__ import annotations
 import importlib
 import os
 import tempfile
-import threading
-from collections.abc import Mapping, Sequence
-from contextlib import closing
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Self, TypeAlias
 
@@ -17,12 +18,13 @@ from prd_settle import database
 from prd_settle.config import Config
 from prd_settle.database import Connection
 from prd_settle.errors import InputError, Problem
-from prd_settle.inputs import cells, discovery, validation
+from prd_settle.inputs import cells, discovery, limits, validation
 from prd_settle.inputs.checksums import Checksums
-from prd_settle.inputs.faults import Fault
+from prd_settle.inputs.faults import Fault, Faults
 from prd_settle.inputs.feeds import Feed, feed_named
 from prd_settle.inputs.formats import Opener
 from prd_settle.inputs.formats.records import FrameGrid
+from prd_settle.inputs.formats.text import SIFT_FROM_BYTES
 from prd_settle.inputs.layout import check_aliases
 from prd_settle.inputs.reader import Item, Reader, Source
 from prd_settle.inputs.schema import Kind, Table
@@ -49,16 +51,46 @@ class Findings:
 
 
 class Staged:
-    """The rows of every file, in `staged_<table>`, before any day's duplicates are settled."""
+    """The rows of every file, in `staged_<table>`, before any day's duplicates are settled.
+
+    They are validated beside whatever is done with them next. Asking for `faults` waits for that.
+    """
 
     def __init__(self, findings: Findings) -> None:
-        self.findings = findings
+        self.tables, self.sources = findings.tables, findings.sources
+        self._find_faults: Callable[[], Iterable[Fault]] = lambda: findings.faults
+        self._aside = ThreadPoolExecutor(1)
         self._scratch = tempfile.TemporaryDirectory(
             prefix="prd-settle-", ignore_cleanup_errors=True
         )
         self.scratch = Path(self._scratch.name)
         self.con = database.connect(self.scratch / "spill", memory_limit=f"{MEMORY_MB}MB")
         database.plan_quickly(self.con)
+
+    @cached_property
+    def faults(self) -> tuple[Fault, ...]:
+        """All that reading and validation found."""
+        return tuple(self._find_faults())
+
+    def load_validator(self) -> None:
+        """Begin to import pandera, which takes as long as a large file's queries."""
+        self._aside.submit(importlib.import_module, "pandera.pandas")
+
+    def validate(self, faults: Faults) -> None:
+        """Begin to check every row, adding to the faults of reading."""
+
+        def check(table: Table) -> None:
+            with database.workspace(self.con) as con:
+                validation.validate(con, table, faults)
+
+        checks = [self._aside.submit(check, ALL_TABLES[name]) for name in self.tables]
+
+        def when_checked() -> list[Fault]:
+            for each in checks:
+                each.result()
+            return faults.found
+
+        self._find_faults = when_checked
 
     def days(self, *tables: str) -> list[date]:
         """The days that any of these tables has rows for."""
@@ -74,6 +106,7 @@ class Staged:
 
     def close(self) -> None:
         """Free the memory and the scratch files."""
+        self._aside.shutdown(cancel_futures=True)
         self.con.close()
         self._scratch.cleanup()
 
@@ -95,24 +128,27 @@ def stage(
     if problems := check_aliases(config.aliases, str(config.path) if config.path else None):
         raise InputError(*problems)
     items = _items(locations, config)
-    # pandera takes as long to import as a large file does to scan, so the two go side by side.
-    importing = threading.Thread(target=importlib.import_module, args=["pandera.pandas"])
-    importing.start()
-    staged = Staged(Findings((), (), ()))
-    try:
-        with closing(Checksums()) as checksums, database.workspace(staged.con) as con:
+    large = _large_price_files(items, tables)
+    with closing(Checksums()) as checksums, ExitStack() as on_failure:
+        for path in large:
+            checksums.start(path)
+        staged = on_failure.enter_context(Staged(Findings(tuple(t.name for t in tables), (), ())))
+
+        def on_sifted(path: Path | None) -> None:
+            # An import holds Python's lock, which sifting needs often and a long query does not.
+            if path in large[:1]:
+                staged.load_validator()
+
+        if not large:
+            staged.load_validator()
+        with database.workspace(staged.con) as con:
             con.execute(database.sql_text("cells"))
             opener = Opener(con, staged.scratch, config.encoding)
-            reader = Reader(con, opener, checksums, config, first, last)
+            reader = Reader(con, opener, checksums, config, first, last, on_sifted=on_sifted)
             _read_all(reader, items, tables)
-            importing.join()
-            for table in tables:
-                validation.validate(con, table, reader.faults)
-            sources = tuple(_measured(s, checksums) for _, s in sorted(reader.sources.items()))
-    except BaseException:
-        staged.close()
-        raise
-    staged.findings = Findings(tuple(t.name for t in tables), sources, tuple(reader.faults.found))
+        staged.validate(reader.faults)
+        staged.sources = tuple(_measured(s, checksums) for _, s in sorted(reader.sources.items()))
+        on_failure.pop_all()
     return staged
 
 
@@ -135,6 +171,20 @@ def _items(
             elif content is not None and len(content.columns):
                 items.append((Item(name, feed), FrameGrid(content)))
     return items
+
+
+def _large_price_files(
+    items: list[tuple[Item, discovery.Found | FrameGrid]], tables: Sequence[Table]
+) -> list[Path]:
+    """Those that their names and sizes show will be sifted, the largest first."""
+    prices, sizes = {table.name for table in tables if table.is_prices}, {}
+    for item, file in items:
+        is_read = isinstance(file, discovery.Found) and not file.passed_over
+        if is_read and item.on_disk and item.feed and prices.intersection(item.feed.tables):
+            with suppress(OSError):  # reading it will say so
+                sizes[item.on_disk] = item.on_disk.stat().st_size
+    large = (path for path, size in sizes.items() if SIFT_FROM_BYTES <= size <= limits.FILE_BYTES)
+    return sorted(large, key=lambda path: -sizes[path])
 
 
 def _feed_of_key(name: str) -> Feed:

@@ -90,7 +90,7 @@ def assess_compliance(
     result = Compliance(first, last)
     problems: list[Problem] = []
     with stage(locations, _TABLES, config, first, last) as staged:
-        given = {source.table for source in staged.findings.sources}
+        given = {source.table for source in staged.sources}
         for day in calendar.days_between(first, last):
             with tables_of(staged, day, config) as data:
                 problems += _add_day(data, config, result)

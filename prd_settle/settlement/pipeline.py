@@ -72,14 +72,13 @@ def prepare(data: Tables, options: Options) -> tuple[list[Problem], list[Problem
         _find_positions,
         *(partial(average_prices, table=table) for table in _NEEDED),
     )
-    database.build(con, "determinants/needed_prices")
-    _forget_unneeded_prices(data)
-    gaps = [gap for table, needed in _NEEDED.items() for gap in price_gaps(data, table, needed)]
-    database.build(con, "results/prices")
+    database.build(con, "determinants/needed_prices", "results/prices")
     statuses = database.scalar(con, "select list(distinct price_status) from prices") or []
     worst = max(map(PriceStatus, statuses), key=list(PriceStatus).index, default=PriceStatus.POSTED)
     con.execute(f"update run set price_status = {literal(worst)}")
     places = database.records(con, database.sql_text("gaps/places"))
+    _forget_unneeded_prices(data)
+    gaps = [gap for table, needed in _NEEDED.items() for gap in price_gaps(data, table, needed)]
     problems = [*data.problems, *curve_problems, *completeness.problems(data, options, places)]
     if not data.is_spoilt("pricing_points"):
         problems += gaps

@@ -1,7 +1,7 @@
 """What each input file was taken for, which days can be settled, and everything that is wrong."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 
 from prd_settle.config import Config
@@ -45,9 +45,9 @@ def survey(
 ) -> Survey:
     """Check one day, or every day that has rows, just as settling it would."""
     with stage(locations, list(ALL_TABLES.values()), config, day, day) as staged:
-        files = [Contents(source, _covers(staged, source)) for source in staged.findings.sources]
+        files = [Contents(source, _covers(staged, source)) for source in staged.sources]
         own = tuple(table.name for table in TABLES)
-        faults = [fault for fault in staged.findings.faults if fault.bears_on(day)]
+        faults = [fault for fault in staged.faults if fault.bears_on(day)]
         with_positions = [day] if day else _days(staged, _POSITIONS)
         days = sorted({*with_positions, *_days(staged, _PRICES)})
         # Each day reports the faults that bear on it. These are the ones that no day will.
@@ -55,7 +55,7 @@ def survey(
         problems = [fault.problem for fault in rest if not fault.is_warning]
         warnings = [fault.problem for fault in rest if fault.is_warning]
         kept = tuple(fault for fault in faults if fault.table in own)
-        staged.findings = replace(staged.findings, tables=own, faults=kept)
+        staged.tables, staged.faults = own, kept
         states = {}
         for done, each in enumerate(days):
             progress(done, len(days))

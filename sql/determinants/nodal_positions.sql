@@ -37,7 +37,7 @@ quantities as (
 
 select
     lse::lse_label as lse,
-    zone::zone_label as zone,
+    zone::zone_label as zone,  -- noqa: RF04
     coalesce(pnode_id, usual_pnode_id) as pnode_id,
     interval_start_utc,
     count(fixed_mw) > 0 as has_da_row,

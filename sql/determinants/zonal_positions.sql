@@ -2,7 +2,7 @@
 with place_hours as (
     select
         lse::lse_label as lse,
-        zone::zone_label as zone,
+        zone::zone_label as zone,  -- noqa: RF04
         region,
         interval_start_utc,
         hour_ending::hour_label as hour_ending

@@ -10,14 +10,10 @@ from decimal import Decimal
 from itertools import islice
 from pathlib import Path
 
-import numpy as np
-from numpy.typing import NDArray
-
 from prd_settle.database import Connection
 from prd_settle.inputs import limits
 from prd_settle.inputs.faults import UnreadableError
 
-Numbers = NDArray[np.int64]
 Row = tuple[int, list[str]]
 Rows = Generator[Row, None, None]
 

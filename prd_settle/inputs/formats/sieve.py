@@ -17,13 +17,13 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from prd_settle.inputs import limits
-from prd_settle.inputs.formats.grid import Numbers
 
-BLOCK_BYTES = 4 * limits.MB
+BLOCK_BYTES = 2 * limits.MB
+Numbers: TypeAlias = NDArray[np.int64]
 Sifted: TypeAlias = tuple[bytes, Numbers, int] | None  # kept lines, their places, lines in all
-_THREADS = 2
 _HASH_BITS = 20  # wanted ids are looked up by a hash; a chance match only keeps a line
 _ZEROS = np.uint64(0x3030303030303030)  # eight "0" characters
 
@@ -60,17 +60,17 @@ class Sieve:
         return np.concatenate(numbers)
 
     def _sift_all(self, file: BufferedIOBase, wanted: Any) -> Iterator[Sifted]:
-        """Each block's outcome, in order. A few blocks take turns: fresh memory is slow to get."""
-        bytes(4 * BLOCK_BYTES)  # once this is freed, glibc keeps NumPy's smaller arrays for reuse
+        """Each block's outcome, in order. One block is read while the other is sifted."""
+        bytes(8 * BLOCK_BYTES)  # once this is freed, glibc keeps NumPy's smaller arrays for reuse
         pending: deque[Future[Sifted]] = deque()
-        blocks = cycle([_Block(self.place + 1) for _ in range(_THREADS + 1)])
-        with ThreadPoolExecutor(_THREADS) as pool:
+        blocks = cycle([_Block(self.delimiter, self.place + 1) for _ in range(2)])
+        with ThreadPoolExecutor(1) as pool:
             while (block := next(blocks)).fill(file):
                 if not block.size:
                     yield None
                     return
                 pending.append(pool.submit(self._sift, block, wanted))
-                if len(pending) > _THREADS:
+                if len(pending) > 1:
                     yield pending.popleft().result()
             yield from (future.result() for future in pending)
 
@@ -79,7 +79,7 @@ class Sieve:
         starts = np.append(0, ends[:-1])
         keep = self._may_be_wanted(block, starts, ends, wanted)
         keep[-1] = True  # the last line shows whether the file was cut off
-        if block.text.find(b'"', 0, block.size) >= 0:
+        if block.has_quotes:
             quotes = np.diff(np.flatnonzero(block.data == ord('"')).searchsorted(ends), prepend=0)
             if (quotes % 2).any():  # a cell may run over several lines
                 return None
@@ -92,7 +92,7 @@ class Sieve:
     def _may_be_wanted(self, block: _Block, starts: Numbers, ends: Numbers, wanted: Any) -> Any:
         if block.size <= 8:
             return np.ones(len(ends), bool)
-        marks = _words(block.bits(self.delimiter))
+        marks = _words(block.separators)
         base, found = starts, np.zeros(1, np.uint64)
         ahead = found  # for each line, the separators not yet passed in the 57 bytes from `base`
         is_lost = np.zeros(len(ends), bool)
@@ -113,10 +113,10 @@ class Sieve:
 
 
 class _Block:
-    """Whole lines of a file, in the first `size` bytes of `text`."""
+    """Whole lines of a file, in the first `size` bytes of `text`, and where their marks are."""
 
-    def __init__(self, steps: int) -> None:
-        self.text, self.size = bytearray(BLOCK_BYTES), 0
+    def __init__(self, delimiter: str, steps: int) -> None:
+        self.text, self.size, self._delimiter = bytearray(BLOCK_BYTES), 0, delimiter
         self._spare = 128 * (steps + 1)  # so far past its end may the search for a separator go
         self._matches = np.empty(BLOCK_BYTES + self._spare, bool)
 
@@ -125,13 +125,15 @@ class _Block:
         count = file.readinto(self.text)
         self.size = self.text.rfind(b"\n") + 1 if count == len(self.text) else count
         file.seek(self.size - count, os.SEEK_CUR)
+        self.separators, self._line_feeds = self._bits(self._delimiter), self._bits("\n")
+        self.has_quotes = self.text.find(b'"', 0, self.size) >= 0
         return count > 0
 
     @property
     def data(self) -> Any:
         return np.frombuffer(self.text, np.uint8, self.size)
 
-    def bits(self, character: str) -> Any:
+    def _bits(self, character: str) -> Any:
         """A bit for each byte, set where it is that character; then unset bits to spare."""
         matches = self._matches[: (self.size + self._spare) // 64 * 64]
         np.equal(self.data, ord(character), out=matches[: self.size])
@@ -140,7 +142,7 @@ class _Block:
 
     def line_ends(self) -> Numbers:
         """The place after each line."""
-        groups = self.bits("\n").view("<u4")
+        groups = self._line_feeds.view("<u4")
         places = np.flatnonzero(groups != 0)
         found = groups[places]
         if (found & (found - 1)).any():  # some line is under 32 bytes

@@ -1,21 +1,23 @@
 """Delimited text in any of the encodings and separators that spreadsheets save."""
 
+from __future__ import annotations
+
 import codecs
 import csv
 from collections.abc import Iterator
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import TextIO
-
-import numpy as np
+from typing import TYPE_CHECKING, TextIO
 
 from prd_settle.database import Connection, file_literal, literal
 from prd_settle.inputs import limits
 from prd_settle.inputs.faults import UnreadableError, truncated
-from prd_settle.inputs.formats.grid import Grid, Numbers, Rows, check_width
-from prd_settle.inputs.formats.sieve import Sieve
+from prd_settle.inputs.formats.grid import Grid, Rows, check_width
 from prd_settle.inputs.headers import familiarity
+
+if TYPE_CHECKING:
+    from prd_settle.inputs.formats.sieve import Numbers
 
 DELIMITERS = (",", ";", "\t", "|", " ")
 SCAN_FROM_BYTES = 256 * 1024  # below this, reading row by row costs nothing worth saving
@@ -27,6 +29,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _UTF8 = "utf-8-sig"
+_NUMBERS_AT_A_TIME = 20_000
 
 
 def marked_encoding(start: bytes) -> str:
@@ -114,7 +117,7 @@ class TextGrid(Grid):
             f"max_line_size = {limits.CELL_CHARACTERS}, buffer_size = {4 * limits.MB})"
         )
         last_breaks = self._tail[len(self._tail.rstrip(b"\r\n")) :].count(b"\n")
-        lines = self._line_numbers(con, header_row, self._line_feeds() - last_breaks + 1)
+        lines = self._line_numbers(header_row, self._line_feeds() - last_breaks + 1)
         # DuckDB passes over empty lines. The rows then run out before the numbers do.
         return (
             "(select * exclude (is_row, line), if(is_row, line, null) as source_row "
@@ -122,11 +125,13 @@ class TextGrid(Grid):
         )
 
     def _line_feeds(self) -> int:
+        import numpy as np
+
         with self._path.open("rb") as file:
             blocks = iter(partial(file.read, 4 * limits.MB), b"")
             return sum(int(np.count_nonzero(np.frombuffer(b, np.uint8) == 10)) for b in blocks)
 
-    def _line_numbers(self, con: Connection, header_row: int, last: int) -> str:
+    def _line_numbers(self, header_row: int, last: int) -> str:
         """SQL for a column `line`, with the number of each line after the header."""
         return f"range({header_row + 1}, {last + 1}) as numbers (line)"
 
@@ -134,6 +139,8 @@ class TextGrid(Grid):
         """Large files only, in an encoding whose digits and separators are single bytes."""
         if self._size < SIFT_FROM_BYTES or self._encoding != _UTF8 or self.delimiter == " ":
             return self
+        from prd_settle.inputs.formats.sieve import Sieve
+
         path = scratch / "sifted.csv"
         numbers = Sieve(self.delimiter, place, pnodes).copy(self._path, header_row, path)
         return self if numbers is None else _SiftedGrid(path, self._fallback, numbers)
@@ -154,9 +161,20 @@ class _SiftedGrid(TextGrid):
             error.row = error.row and int(self._numbers[error.row - 1])
             raise
 
-    def _line_numbers(self, con: Connection, header_row: int, last: int) -> str:
-        con.register("line_numbers", {"line": self._numbers[header_row:last]})
-        return "line_numbers"
+    def _line_feeds(self) -> int:
+        return len(self._numbers) - (not self._tail.endswith(b"\n"))
+
+    def _line_numbers(self, header_row: int, last: int) -> str:
+        """From a file, since DuckDB takes an array only by way of pandas, which is slow to load."""
+        path, numbers = self._path.with_name("numbers.csv"), self._numbers[header_row:last]
+        with path.open("w", encoding="ascii", newline="") as file:
+            for start in range(0, len(numbers), _NUMBERS_AT_A_TIME):
+                some = numbers[start : start + _NUMBERS_AT_A_TIME].tolist()
+                file.write("%d\n" * len(some) % tuple(some))
+        return (
+            f"read_csv({file_literal(path)}, auto_detect = false, header = false, "
+            "columns = {line: 'bigint'}, hive_partitioning = false, buffer_size = 2097152)"
+        )
 
 
 def long_cell(row: int) -> UnreadableError:
