@@ -75,7 +75,7 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(errors="backslashreplace")
     if arguments is None:
         # Collecting garbage while pandas loads, and again at exit, takes a fifth of a short run.
-        gc.set_threshold(100_000)
+        gc.set_threshold(1_000_000)
         atexit.register(gc.freeze)
         # NumPy's idle threads would otherwise spin on the other cores for a tenth of a second.
         os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")

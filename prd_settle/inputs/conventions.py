@@ -84,13 +84,14 @@ def _assumed_mark(
 
 def find_day_first(con: Connection, part: Part, delimiter: str, config: Config) -> bool:
     """Whether the dates in `raw` put the day before the month."""
-    cells = _cells(part, *DATE_KINDS) + [f"c{p[0]}" for p in part.layout.clocks.values()]
+    cells = dict.fromkeys(_cells(part, *DATE_KINDS), "raw")
+    cells |= {f"c{places[0]}": "raw_times" for places in part.layout.clocks.values()}
     if not cells:
         return False
     dated = " union ".join(
         rf"select regexp_extract({cell}, '^\s*\d\d?[-/]\d\d?[-/]\d+') "
-        f"from (select distinct {cell} from raw)"
-        for cell in cells
+        f"from (select distinct {cell} from {table})"
+        for cell, table in cells.items()
     )
     order = times.date_order(text for (text,) in con.execute(dated).fetchall() if text)
     if order.day_first and order.month_first:

@@ -13,7 +13,7 @@ from datetime import date, datetime
 from itertools import pairwise
 from typing import Any
 
-from prd_settle.database import Connection, create, literal
+from prd_settle.database import Connection, create, literal, scalar
 from prd_settle.errors import Problem
 from prd_settle.inputs import times
 from prd_settle.inputs.cells import zone_named
@@ -50,7 +50,7 @@ def _time_text(part: Part) -> str:
 
 def days_in(con: Connection, part: Part) -> set[date | None]:
     """The days that `raw` has rows for, with None if some row's cannot be told."""
-    texts = con.execute(f"select distinct {_time_text(part)} from raw").fetchall()
+    texts = con.execute(f"select distinct {_time_text(part)} from raw_times").fetchall()
     return {_read(text, part).day for (text,) in texts}
 
 
@@ -64,7 +64,10 @@ def place_rows(con: Connection, part: Part, wanted: str) -> set[date]:
         )
         return set()
     rows = f"(select *, {_time_text(part)} as time_text from raw where {wanted})"
-    texts = con.execute(f"select distinct time_text from {rows}").fetchall()
+    timed = "raw_times"
+    if scalar(con, f"select 1 from raw where ({wanted}) is not true limit 1"):
+        timed = f"(select distinct {', '.join(time_cells(part))} from raw where {wanted})"
+    texts = con.execute(f"select distinct {_time_text(part)} from {timed}").fetchall()
     every = {text: _read(text, part) for (text,) in texts}
     part.has_five_minutes = any(at.minute for m in every.values() for at in m.instants)
     read = {text: m for text, m in every.items() if m.day is None or part.covers(m.day)}

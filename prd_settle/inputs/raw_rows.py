@@ -1,6 +1,7 @@
 """A grid's data rows as the DuckDB table `raw`: the columns that are used, still as text.
 
 `raw` has `source_row`, `misfit` (why a row does not fit its header) and `c<position>`.
+`raw_times` has each different set of the cells that give the time.
 """
 
 import csv
@@ -74,7 +75,17 @@ def load_raw(
         "new_line = '\\n', parallel = false, hive_partitioning = false, buffer_size = 4194304, "
         f"columns = {{source_row: 'bigint', misfit: 'varchar', {columns}}})"
     )
+    _list_times(con, layout)
     return reader.remarks
+
+
+def _list_times(con: Connection, layout: Layout) -> None:
+    places = {place for places in layout.clocks.values() for place in places}
+    if places:
+        con.execute(
+            "create or replace temp table raw_times as select distinct "
+            f"source_row is null as is_lost, {', '.join(f'c{n}' for n in sorted(places))} from raw"
+        )
 
 
 def _scan(
@@ -94,19 +105,22 @@ def _scan(
         )
     except (duckdb.InvalidInputException, duckdb.ConversionException, duckdb.IOException):
         return False
+    _list_times(con, layout)
     time = f"c{next(iter(layout.clocks.values()))[0]}"
     blank = "false" if layout.table.time_optional else f"{time} is null"
     return not scalar(  # footers, repeated headers and empty rows
         con,
-        f"select count(*) from (select distinct {time}, source_row is null as is_lost from raw) "
+        "select count(*) from raw_times "
         f"where is_lost or {blank} or not regexp_matches({time}, {_DATES_SQL})",
     )
 
 
 def _may_be_one_of(cell: str, pnodes: frozenset[int]) -> str:
     """SQL that looks an id up by its remainder. `in` would be a join, and shuffle the rows."""
-    taken = {pnode % _SLOTS for pnode in pnodes}
-    bits = "".join("01"[slot in taken] for slot in range(_SLOTS))
+    taken = bytearray(b"0" * _SLOTS)
+    for pnode in pnodes:
+        taken[pnode % _SLOTS] = ord("1")
+    bits = taken.decode()
     slot = f"(try_cast({cell} as ubigint) % {_SLOTS})::integer"
     # `51.288` may be 51288 with a European thousands mark, so only plain digits are judged.
     return (

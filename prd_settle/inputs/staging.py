@@ -39,6 +39,7 @@ Location: TypeAlias = "str | os.PathLike[str] | Mapping[str, pd.DataFrame | str 
 MEMORY_MB = 512  # past this DuckDB works from scratch files
 _MOST_MEMORY_MB = 4096
 _ROWS_PER_MB = 500
+_ROWS_FOR_ALL_CORES = 500_000
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,7 @@ class Staged:
         self.tables, self.sources = findings.tables, findings.sources
         self._find_faults: Callable[[], Iterable[Fault]] = lambda: findings.faults
         self._aside = ThreadPoolExecutor(1)
+        self._spares_a_core = False
         self._scratch = tempfile.TemporaryDirectory(
             prefix="prd-settle-", ignore_cleanup_errors=True
         )
@@ -79,18 +81,13 @@ class Staged:
     def validate(self, faults: Faults) -> None:
         """Begin to check every row, adding to the faults of reading."""
 
-        def check(table: Table) -> None:
+        def check(names: Sequence[str]) -> list[Fault]:
             with database.workspace(self.con) as con:
-                validation.validate(con, table, faults)
-
-        checks = [self._aside.submit(check, ALL_TABLES[name]) for name in self.tables]
-
-        def when_checked() -> list[Fault]:
-            for each in checks:
-                each.result()
+                for name in names:
+                    validation.validate(con, ALL_TABLES[name], faults)
             return faults.found
 
-        self._find_faults = when_checked
+        self._find_faults = self._aside.submit(check, self.tables).result
 
     def days(self, *tables: str) -> list[date]:
         """The days that any of these tables has rows for."""
@@ -99,10 +96,21 @@ class Staged:
         )
         return sorted(day for (day,) in self.con.execute(each).fetchall() if day)
 
+    def spare_a_core(self) -> None:
+        """Keep a core from DuckDB for the work beside it, unless the day proves to be long.
+
+        On one day's tables, its own threads cost a fifth more than jobs that run side by side.
+        """
+        cores = database.scalar(self.con, "select current_setting('threads')")
+        self.con.execute(f"set threads = {max(1, cores - 1)}")
+        self._spares_a_core = True
+
     def make_room(self, rows: int) -> None:
         """Allow the memory for a day of so many rows. At its limit, DuckDB may fail to sort."""
         megabytes = min(max(MEMORY_MB, rows // _ROWS_PER_MB), _MOST_MEMORY_MB)
         self.con.execute(f"set memory_limit = '{megabytes}MB'")
+        if self._spares_a_core and rows > _ROWS_FOR_ALL_CORES:
+            self.con.execute("reset threads")
 
     def close(self) -> None:
         """Free the memory and the scratch files."""
@@ -139,6 +147,8 @@ def stage(
             if path in large[:1]:
                 staged.load_validator()
 
+        if first and first == last:
+            staged.spare_a_core()
         if not large:
             staged.load_validator()
         with database.workspace(staged.con) as con:

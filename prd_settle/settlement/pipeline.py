@@ -40,8 +40,10 @@ def settle(data: Tables, options: Options) -> Results:
         _making("determinants/regional_rates", "determinants/zonal_positions"),
         _making("determinants/prd_prices", "determinants/prd_price_tests"),
     )
-    database.build(con, "results/readings", "results/deviations")
-    database.define(con, "charges/market_lines", "charges/reserve_lines")
+    database.together(
+        con, _making("results/readings", "results/deviations"), _making("charges/market_lines")
+    )
+    database.define(con, "charges/reserve_lines")
     database.together(
         con,
         _making("results/charges", "results/statement"),

@@ -3,11 +3,10 @@
 import json
 import os
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
-from functools import partial
 from pathlib import Path
 
 import duckdb
@@ -183,26 +182,19 @@ def _sources_used(results: Results) -> tuple[Source, ...]:
 
 def _write(results: Results, folder: Path, read_at: datetime) -> None:
     (record,), con = results.days, results.con
-    found = {}
-
-    def write(names: Iterable[str], own: Connection) -> None:
-        for name in names:
-            path = folder / f"{name}.parquet"
-            rows = database.scalar(
-                own,
-                f"copy ({tables.sorted_rows(name, results)}) "
-                f"to {database.literal(path.absolute())} (format parquet, compression snappy)",
-            )
-            found[name] = StoredTable(rows, sha256(path))
-            _flush(path)
-
-    database.together(con, partial(write, tables.OUTPUTS), partial(write, tables.INPUTS))
-    written = {name: found[name] for name in tables.NAMES}
+    written = {}
+    for name in tables.NAMES:
+        path = folder / f"{name}.parquet"
+        rows = database.scalar(
+            con,
+            f"copy ({tables.sorted_rows(name, results)}) "
+            f"to {database.literal(path.absolute())} (format parquet, compression snappy)",
+        )
+        written[name] = StoredTable(rows, sha256(path))
     net = database.scalar(con, "select coalesce(sum(amount_usd), 0) from statement")
     Manifest(record, __version__, read_at, datetime.now(UTC), str(net), written).write(folder)
     for path in folder.iterdir():
-        if path.stem not in written:
-            _flush(path)
+        _flush(path)
     _flush_folder(folder)
 
 

@@ -1,17 +1,17 @@
 -- The texts that the long tables repeat, as enums: they sort, join and store several times faster.
 -- Each lists its values in the order of their text, so that it sorts as the text would.
 -- noqa: disable=CV07
-create or replace type lse_label as enum(
+create or replace type lse_label as enum (
     select distinct lse from places
     order by lse
 );
 
-create or replace type zone_label as enum(
+create or replace type zone_label as enum (
     select distinct zone from places
     order by zone
 );
 
-create or replace type hour_label as enum(
+create or replace type hour_label as enum (
     select hour_ending from hours
     order by hour_ending
 );
