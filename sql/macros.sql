@@ -3,6 +3,7 @@
 -- A sum of two has 19 digits, and is several times slower to use, so it is cast back to 18.
 -- Ties round away from zero, as round() does on a DECIMAL.
 
+-- Under 900,000 the product fits 18 digits, which is quicker.
 create macro millionths(quantity) as
 case
     when quantity between -900000 and 900000 then (quantity::decimal(18, 6) * 1000000)::bigint
@@ -23,7 +24,7 @@ end;
 
 create macro wide_product(a, b) as a::decimal(19, 6) * b;
 
--- Quantity times rate, to the cent. Under $900,000 the product fits 18 digits, which is quicker.
+-- Quantity times rate, to the cent. Under $900,000 it is likewise worked out in 18 digits.
 create macro amount(quantity, rate) as
 case
     when abs(quantity::double * rate::double) < 900000

@@ -70,6 +70,8 @@ def test_a_name_like_a_formula_gets_an_apostrophe_and_a_negative_number_none(cli
     cli("compute", "--day", DAY, "--input", folder, "--no-da-position", "--out", "o'ut")
     row = read_rows(tmp_path / "o'ut" / "statement.csv")[1]
     assert (row["account"], row["amount_usd"]) == ("'=1+1", "-1200.00")
+    for table in ("charges", "deviations"):
+        assert {row["lse"] for row in read_rows(tmp_path / "o'ut" / f"{table}.csv")} == {"'=1+1"}
 
 
 def test_settings_give_the_folders_and_an_option_overrides_them(cli, tmp_path):

@@ -9,7 +9,7 @@ from pathlib import Path
 from prd_settle.database import literal
 from prd_settle.errors import RunError
 from prd_settle.inputs import Staged
-from prd_settle.inputs.staging import Findings
+from prd_settle.inputs.staged import Findings
 from prd_settle.store.tables import parquet
 
 MOST_DAYS = 7  # what a worker holds in memory, and what is done again if it dies

@@ -13,7 +13,8 @@ from prd_settle.errors import InputError, Problem
 from prd_settle.inputs.day import Tables, tables_of
 from prd_settle.inputs.reader import Source
 from prd_settle.inputs.schema import Table
-from prd_settle.inputs.staging import Location, Staged, stage
+from prd_settle.inputs.staged import Staged
+from prd_settle.inputs.staging import Location, stage
 
 __all__ = ["Location", "Source", "Staged", "Tables", "read_tables", "stage", "tables_of"]
 

@@ -21,7 +21,7 @@ from prd_settle.inputs.grains import one_grain
 from prd_settle.inputs.modeled import Replaced, with_modeled_first
 from prd_settle.inputs.reader import Source
 from prd_settle.inputs.schema import TIME, Kind, Table, Timing
-from prd_settle.inputs.staging import Staged
+from prd_settle.inputs.staged import Staged
 from prd_settle.inputs.tables import ALL_TABLES
 from prd_settle.market import calendar
 from prd_settle.market.zones import ZONES

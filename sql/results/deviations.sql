@@ -1,4 +1,5 @@
 -- Grain: LSE, zone, hour. The outcome under the run's reading, and whether another would differ.
+-- Sorted here, once, and written out as it stands.
 with marked as (
     select
         readings.*,

@@ -1,17 +1,20 @@
 """The quick paths for large files give what reading row by row gives."""
 
+import threading
 from datetime import date
+from unittest.mock import Mock
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from prd_settle import InputError, compute, database
 from prd_settle.config import Config
 from prd_settle.database import scalar
-from prd_settle.inputs import read_tables
+from prd_settle.inputs import read_tables, validation
 from prd_settle.inputs.formats import sieve, text
 from prd_settle.inputs.tables import ALL_TABLES
-from tests.days import DAY, starts, utc
+from tests.days import DAY, flat_day, starts, utc, write_tables
 from tests.inputs.reading import read
 
 POINTS = "zone,pnode_id\nPSEG,7\nBGE,1709725933\n"
@@ -37,9 +40,11 @@ CHANGES = {
 }
 
 
-@pytest.mark.parametrize("change", CHANGES)
-def test_scanning_and_sifting_change_no_row_number_value_or_message(monkeypatch, change):
-    content = "\n".join(CHANGES[change]([HEADER, *LINES])) + "\n"
+@pytest.mark.parametrize(
+    ("change", "end"), [*((change, "\n") for change in CHANGES), ("clean", ""), ("clean", "\n\n")]
+)
+def test_scanning_and_sifting_change_no_row_number_value_or_message(monkeypatch, change, end):
+    content = "\n".join(CHANGES[change]([HEADER, *LINES])) + end
     files = {"rt_hrl_lmps.csv": content.encode("cp1252"), "pricing_points.csv": POINTS}
     row_by_row = read("rt_lmp", files, also=["pricing_points"])
     assert row_by_row.column("pnode_id") == [7, 1709725933] * 24
@@ -62,6 +67,37 @@ def test_rows_keep_their_numbers_when_threads_share_the_file(name):
     reading = read("rt_lmp", files, also=["pricing_points"])
     assert reading.column("pnode_id").count(7) == 24
     assert reading.column("source_row") == reading.column("lmp")
+
+
+@pytest.fixture
+def late_validation(monkeypatch):
+    """Holds validation back until the day's prices have been worked out. Gives a setter for it."""
+    is_due, build = threading.Event(), database.build
+
+    def build_then_release(con, *names):
+        build(con, *names)
+        if "results/prices" in names:
+            is_due.set()
+
+    def use(validate):
+        monkeypatch.setattr(validation, "validate", lambda *a: is_due.wait(60) and validate(*a))
+
+    monkeypatch.setattr(database, "build", build_then_release)
+    return use
+
+
+def test_a_bad_row_stops_the_day_however_late_validation_finds_it(tmp_path, late_validation):
+    late_validation(validation.validate)
+    tables = flat_day()
+    tables["da_demand"][3]["fixed_mw"] = -1
+    with pytest.raises(InputError, match=r"row 5: fixed_mw is -1, but cannot be negative"):
+        compute(DAY, write_tables(tmp_path, tables))
+
+
+def test_no_result_is_given_if_validation_itself_fails(tmp_path, late_validation):
+    late_validation(Mock(side_effect=MemoryError))
+    with pytest.raises(MemoryError):
+        compute(DAY, write_tables(tmp_path, flat_day()))
 
 
 CELLS = st.integers(0, 10**11).map(str) | st.sampled_from(["7", "007", "", "x" * 70, "7.0", "-7"])

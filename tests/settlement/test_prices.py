@@ -49,6 +49,15 @@ def test_an_hour_is_the_mean_of_twelve_to_six_places(tmp_path):
     assert list(charges.rate_usd_per_mwh[:3]) == [130, Decimal("30.000001"), Decimal("-0.000001")]
 
 
+@pytest.mark.parametrize("each", [74_999, 75_000, -74_999, -75_000, 9_000_000])
+def test_the_mean_is_exact_on_both_sides_of_a_sum_of_900_000(tmp_path, each):
+    """Six millionths more in one interval of twelve are half a millionth, which rounds away."""
+    step = Decimal("0.000001").copy_sign(each)
+    prices = feed(lambda n: each + 6 * step * (n == 0), 5)
+    charges = settle(tmp_path, rt_lmp=prices).charges.query("line_item == 1205")
+    assert list(charges.rate_usd_per_mwh[:2]) == [each + step, each]
+
+
 def test_eleven_prices_are_a_gap_even_with_an_hourly_price_at_hand(tmp_path):
     prices = feed(30, 5)
     del prices[18 * 12 + 7]

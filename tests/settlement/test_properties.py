@@ -1,14 +1,30 @@
 """Seeded random markets: what must hold whatever the numbers are."""
 
 import random
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
+from itertools import pairwise
 
 import pandas as pd
 import pytest
 
 import prd_settle
-from tests.days import DAY, LONG_DAY, SHORT_DAY, amounts, flat_day, series, write_tables
+from prd_settle import database
+from prd_settle.api import settled_day
+from prd_settle.config import Config
+from tests.days import (
+    DAY,
+    LONG_DAY,
+    SHORT_DAY,
+    amounts,
+    flat_day,
+    series,
+    starts,
+    utc,
+    write_tables,
+)
 from tests.settlement import reference
 
 PNODES = (11, 12, 13)
@@ -132,14 +148,30 @@ def test_each_share_is_within_one_unit_of_its_proportion():
     assert result.prd_attribution.bor_avoided_usd.sum() > 0
 
 
-def test_a_table_long_enough_for_threads_to_share_is_still_sorted(cli, tmp_path):
-    places = [{"lse": f"L{n * 7919 % 1200:04}", "zone": "PSEG"} for n in range(1200)]
-    tables = flat_day() | {
-        "da_demand": [row for place in places for row in series(**place, fixed_mw=1)],
-        "rt_load": [row for place in places for row in series(**place, load_mw=2)],
-    }
-    folder = write_tables(tmp_path / "in", tables)
-    cli("compute", "--day", DAY, "--input", folder, "--out", "out", "--format", "csv")
-    rows = (tmp_path / "out" / "charges.csv").read_text(encoding="utf-8").splitlines()[1:]
-    assert len(rows) == 1200 * 24 * 9
-    assert rows == sorted(rows, key=lambda row: row.replace(",,", ",last,"))
+def test_a_table_long_enough_for_threads_to_share_is_still_sorted(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(database, "connect", partial(database.connect, threads=5))
+    accounts = 5_200  # with over 122,880 hours, which is what DuckDB gives one thread
+    hours = [utc(start) for start in starts()]
+    rows = [f"{hour},L{n * 7919 % accounts:04},PS,2\n" for n in range(accounts) for hour in hours]
+    folder = write_tables(tmp_path / "in", flat_day())
+    for table, column in (("da_demand", "fixed_mw"), ("rt_load", "load_mw")):
+        header = f"interval_start_utc,lse,zone,{column}\n"
+        (folder / f"{table}.csv").write_text("".join([header, *rows]), encoding="utf-8")
+    cli("compute", "--day", DAY, "--input", folder, "--out", "out", "--format", "csv", "--no-store")
+    for table, lines in (("charges", 9), ("deviations", 1)):
+        text = (tmp_path / "out" / f"{table}.csv").read_text(encoding="utf-8")
+        written = text.replace(",,", ",last,").splitlines()[1:]
+        assert len(written) == accounts * 24 * lines
+        assert all(before < after for before, after in pairwise(written))
+
+
+def test_every_label_sorts_as_its_text_does(tmp_path):
+    names = ["b", "Z", "É", "10", "9", "a b", "a"]
+    load = [row for name in names for row in series(LONG_DAY, lse=name, zone="PS", load_mw=1)]
+    folder = write_tables(tmp_path, flat_day(LONG_DAY) | {"rt_load": load, "da_demand": []})
+    with settled_day(date.fromisoformat(LONG_DAY), [folder], Config(), True) as results:
+        types = "select type_name, labels from duckdb_types() where suffix(type_name, '_label')"
+        labels = dict(results.con.execute(types).fetchall())
+    assert labels["lse_label"] == sorted(names)
+    assert len(labels["hour_label"]) == 25
+    assert all(values == sorted(values) for values in labels.values())

@@ -121,7 +121,10 @@ class _Block:
         self._matches = np.empty(BLOCK_BYTES + self._spare, bool)
 
     def fill(self, file: BufferedIOBase) -> bool:
-        """Read on; False at the end. `size` is 0 if one line is longer than the block."""
+        """Read on; False at the end. `size` is 0 if one line is longer than the block.
+
+        The passes over every byte are made here, to share the work evenly with the sifting thread.
+        """
         count = file.readinto(self.text)
         self.size = self.text.rfind(b"\n") + 1 if count == len(self.text) else count
         file.seek(self.size - count, os.SEEK_CUR)
