@@ -34,6 +34,13 @@ def test_frames_in_and_exact_decimals_out_with_nothing_changed_or_written(tmp_pa
     assert list(tmp_path.iterdir()) == []
 
 
+def test_text_comes_out_as_text_and_not_as_categories():
+    result = prd_settle.compute(DAY, frames())
+    text = pd.Series(["ACME"], dtype="str").dtype
+    assert {*result.charges[["lse", "zone", "determinant", "price_status"]].dtypes} == {text}
+    assert {*result.deviations[["lse", "hour_ending", "reason"]].dtypes} == {text}
+
+
 def test_a_folder_and_frames_together_under_the_folders_settings(tmp_path):
     folder = write_tables(tmp_path / "in", flat_day() | {"rt_load": []})
     (folder / "prd-settle.toml").write_text('price_test = "any"', encoding="utf-8")
