@@ -1,7 +1,8 @@
 -- Grain: LSE, zone, pnode (none on operating reserve lines), hour, line, determinant.
--- Each row is rounded to the cent on its own. Positive is owed to PJM. No quantity or no rate,
--- no line. This is the one long table, and is written out as it stands: so the hours are sorted
--- here, while they are few, and each one's lists are in the order of line and determinant.
+-- Each row is rounded to the cent on its own. Positive is owed to PJM. There is no line without a
+-- quantity, and no operating reserve line without a rate. An absent price is left for the checks.
+-- This is the one long table, and is written out as it stands: so the hours are sorted here,
+-- while they are few, and each one's lists are in the order of line and determinant.
 with listed as (
     select * from market_lines
     union all by name
@@ -42,4 +43,4 @@ select
     operating_day,
     price_status
 from lines
-where quantity_mwh is not null and rate_usd_per_mwh is not null
+where quantity_mwh is not null and (rate_usd_per_mwh is not null or pnode_id is not null)
