@@ -5,29 +5,20 @@ import gc
 import io
 import os
 import sys
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from prd_settle import __version__
-from prd_settle.cli import (
-    batch,
-    compute,
-    fetch,
-    init,
-    programs,
-    reports,
-    sced,
-    schedule,
-    store,
-    study_interchange,
-    study_prd,
-    validate,
-)
 from prd_settle.cli.common import MODEL, say
 from prd_settle.errors import InputError, RunError, is_interruption
 
-_MODULES = (compute, validate, init, reports, store, batch, fetch, schedule, sced, programs)
+_MODULES = (
+    *("compute", "validate", "init", "reports", "store"),
+    *("batch", "fetch", "schedule", "sced", "programs"),
+)
+_NOT_COMMANDS = ("reports", "store", "programs")  # each other module is named after its command
 
 
 def _show_version(asked: bool) -> None:
@@ -49,23 +40,24 @@ def _options(
 
 
 def build_app(command: str = "") -> typer.Typer:
-    """All commands, or only the module that has this one: each takes typer a while to build."""
+    """All commands, or if it can be only the one named: each takes a while to load and build."""
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_options)
-    own = [module for module in _MODULES if command in _names(module.app)]
-    for module in own or _MODULES:
-        app.add_typer(module.app)
-    if not own:
+    is_alone = command in _MODULES and command not in _NOT_COMMANDS
+    for module in [command] if is_alone else _MODULES:
+        app.add_typer(_commands_of(module))
+    if not is_alone:
         about = "What PRD is worth, and what a tie-line is worth."
         study = typer.Typer(no_args_is_help=True, help=about)
-        study.add_typer(study_prd.app)
-        study.add_typer(study_interchange.app)
+        study.add_typer(_commands_of("study_prd"))
+        study.add_typer(_commands_of("study_interchange"))
         app.add_typer(study, name="study", rich_help_panel=MODEL)
     return app
 
 
-def _names(app: typer.Typer) -> list[str]:
-    return [one.name or one.callback.__name__ for one in app.registered_commands if one.callback]
+def _commands_of(module: str) -> typer.Typer:
+    app: typer.Typer = import_module(f"{__name__}.{module}").app
+    return app
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -77,6 +69,8 @@ def main(arguments: list[str] | None = None) -> None:
         # Collecting garbage while pandas loads, and again at exit, takes a fifth of a short run.
         gc.set_threshold(1_000_000)
         atexit.register(gc.freeze)
+        # A query that ends would otherwise wait 5 ms for the thread that is importing pandera.
+        sys.setswitchinterval(0.0002)
         # NumPy's idle threads would otherwise spin on the other cores for a tenth of a second.
         os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
     app = build_app(*(sys.argv[1:] if arguments is None else arguments)[:1])

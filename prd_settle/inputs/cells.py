@@ -108,10 +108,14 @@ def _plain_columns(con: Connection, part: Part, given: list[tuple[Column, str]])
     """The columns whose every cell means just what a cast makes of it, which is much quicker."""
     patterns = {kind: pattern for kind, pattern in _PLAIN.items() if part.decimal_mark == "."}
     tried = [(column, cell) for column, cell in given if column.kind in patterns]
-    tests = "".join(
-        f", bool_and(regexp_full_match({cell}, '{patterns[column.kind]}')) is not false"
-        for column, cell in tried
-    )
+
+    def test(column: Column, cell: str) -> str:
+        all_match = f"bool_and(regexp_full_match({cell}, '{patterns[column.kind]}')) is not false"
+        if column.kind is Kind.NUMBER:
+            return all_match
+        return f"(select {all_match} from (select distinct {cell} from unplaced))"  # few differ
+
+    tests = "".join(f", {test(column, cell)}" for column, cell in tried)
     answers = con.execute(f"select count(*) {tests} from unplaced").fetchall()[0][1:]
     return {column for (column, _), is_plain in zip(tried, answers, strict=True) if is_plain}
 

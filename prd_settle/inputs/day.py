@@ -139,7 +139,11 @@ def _fill(
             if table.timing is Timing.FIVE_MINUTE and table.needs_time and not prices:
                 query, undecided = one_grain(own, table, query, config.prefer)
                 of_table[table] += undecided
-            of_table[table] += keep_one_of_each(own, table, query, config.prefer)
+            # One day's prices are many and seldom read, so they are not worth a copy.
+            may_be_view = prices and staged.is_one_day
+            of_table[table] += keep_one_of_each(
+                own, table, query, config.prefer, may_be_view=may_be_view
+            )
 
     database.together(con, partial(make, prices=False), partial(make, prices=True))
     return [*faults, *chain(*of_table.values()), *_unused_files(staged.sources)], replaced

@@ -10,19 +10,23 @@ from prd_settle.market import calendar
 from prd_settle.market.choices import Prefer
 
 
-def keep_one_of_each(con: Connection, table: Table, rows: str, prefer: Prefer) -> list[Fault]:
+def keep_one_of_each(
+    con: Connection, table: Table, rows: str, prefer: Prefer, *, may_be_view: bool
+) -> list[Fault]:
     """Make the day's table from the query `rows`, with one row for each key."""
     names = list(table.key)
     if table.is_timed:
         names += [TIME, "minutes"] if table.is_prices else [TIME]
     key = ", ".join(map(quoted, names)) or "null"
     kept = ", ".join(map(quoted, table.sql_types)) + ", feed_rank" * table.is_prices
-    con.execute(f"create or replace table {table.name} as select {kept} from ({rows})")
+    kind = "view" if may_be_view else "table"
+    con.execute(f"create {kind} {table.name} as select {kept} from ({rows})")
     repeats = f"select 1 from {table.name} group by ({key}) having count(*) > 1 limit 1"
     if not names:
         repeats = f"select 1 from {table.name} offset 1"
     if not scalar(con, repeats):
         return []
+    con.execute(f"drop {kind} {table.name}")
     same_key = f"partition by {key}" if names else ""
     for better in ("feed_rank", "version_nbr", "is_verified"):
         rows = f"from ({rows}) qualify ({better} < max({better}) over ({same_key})) is not true"
@@ -45,7 +49,7 @@ def keep_one_of_each(con: Connection, table: Table, rows: str, prefer: Prefer) -
     else:
         kept += " from rivals"
     con.execute(
-        f"create or replace table {table.name} as select {kept} qualify "
+        f"create table {table.name} as select {kept} qualify "
         f"row_number() over ({same_key} order by {fullest} source_file, source_row) = 1"
     )
     return faults + conflicts

@@ -2,8 +2,8 @@
 
 Each different time text is read once, in Python. `placed` is the rows of `raw` that can matter to
 the days asked for, with `interval_start_utc` and `operating_day`. Unless they are all of
-`raw` and need no mending, they are copied into the table `picked`. The view `unplaced` has the same
-rows, for a query that needs no times and so no join.
+`raw` and need no mending, they are copied into the table `picked`. The view `unplaced` has at least
+those rows, and is quicker to read for a query that needs no times.
 """
 
 from collections import defaultdict
@@ -83,7 +83,7 @@ def place_rows(con: Connection, part: Part, wanted: str) -> set[date]:
     )
     spent = ["time_text", *([] if part.layout.wide_hours else time_cells(part))]
     placed = f"select * exclude ({', '.join(spent)}) from {rows} join moments using (time_text)"
-    moments, unplaced = list(read.values()), f"from raw where {wanted}"
+    moments, unplaced = list(read.values()), "from raw"
     if len(read) < len(every) or any(len(m.instants) != 1 for m in moments):
         con.execute(f"create or replace temp table picked as {placed}")
         placed = unplaced = "from picked"

@@ -41,7 +41,7 @@ class Staged:
         self.tables, self.sources = findings.tables, findings.sources
         self._find_faults: Callable[[], Iterable[Fault]] = lambda: findings.faults
         self._aside = ThreadPoolExecutor(1)
-        self._spares_a_core = False
+        self.is_one_day = False
         self._scratch = tempfile.TemporaryDirectory(
             prefix="prd-settle-", ignore_cleanup_errors=True
         )
@@ -76,20 +76,20 @@ class Staged:
         )
         return sorted(day for (day,) in self.con.execute(each).fetchall() if day)
 
-    def spare_a_core(self) -> None:
+    def expect_one_day(self) -> None:
         """Keep a core from DuckDB for the work beside it, unless the day proves to be long.
 
         On one day's tables, its own threads cost a fifth more than jobs that run side by side.
         """
         cores = database.scalar(self.con, "select current_setting('threads')")
         self.con.execute(f"set threads = {max(1, cores - 1)}")
-        self._spares_a_core = True
+        self.is_one_day = True
 
     def make_room(self, rows: int) -> None:
         """Allow the memory for a day of so many rows. At its limit, DuckDB may fail to sort."""
         megabytes = min(max(MEMORY_MB, rows // _ROWS_PER_MB), _MOST_MEMORY_MB)
         self.con.execute(f"set memory_limit = '{megabytes}MB'")
-        if self._spares_a_core and rows > _ROWS_FOR_ALL_CORES:
+        if self.is_one_day and rows > _ROWS_FOR_ALL_CORES:
             self.con.execute("reset threads")
 
     def close(self) -> None:

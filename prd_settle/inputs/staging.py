@@ -57,7 +57,7 @@ def stage(
                 staged.load_validator()
 
         if first and first == last:
-            staged.spare_a_core()
+            staged.expect_one_day()
         if not large:
             staged.load_validator()
         with database.workspace(staged.con) as con:

@@ -19,13 +19,6 @@ from prd_settle.settlement import completeness, notices
 from prd_settle.settlement.results import DayRecord, Options, Results
 
 _NEEDED = {"da_lmp": "from needed_prices where needs_da", "rt_lmp": "from needed_prices"}
-_CHECKS = (
-    "demand_is_all_settled",
-    "exempt_within_gross",
-    "shares_sum_to_the_hour",
-    "statement_sums_the_charges",
-    "csp_prd_is_never_charged",
-)
 
 
 def settle(data: Tables, options: Options) -> Results:
@@ -44,12 +37,12 @@ def settle(data: Tables, options: Options) -> Results:
         con, _making("results/readings", "results/deviations"), _making("charges/market_lines")
     )
     database.define(con, "charges/reserve_lines")
+    database.together(con, _making("results/charges", "results/statement"), _attribute)
     database.together(
         con,
-        _making("results/charges", "results/statement"),
-        _making("determinants/prd_shares", "results/prd_attribution"),
+        partial(_check, ["demand_is_all_settled"]),
+        partial(_check, ["statement_sums_the_charges", "csp_prd_is_never_charged"]),
     )
-    database.together(con, partial(_check, _CHECKS[:2]), partial(_check, _CHECKS[2:]))
     status = PriceStatus(database.scalar(con, "select price_status from run"))
     sources = tuple(source for source in data.sources if source.rows)
     record = DayRecord(data.day, options, status, tuple(warnings), sources)
@@ -64,21 +57,23 @@ def prepare(data: Tables, options: Options) -> tuple[list[Problem], list[Problem
     curve_problems: list[Problem] = []
     curve_warnings: list[Problem] = []
 
-    def model(_: Connection) -> None:
+    def model_and_average(own: Connection) -> None:
         curve_problems[:], curve_warnings[:] = model_prd(data, rules)
         curve_warnings.extend(rising_prices(data, rules))
+        average_prices(own, "da_lmp")
 
     database.together(
-        con,
-        model,
-        _find_positions,
-        *(partial(average_prices, table=table) for table in _NEEDED),
+        con, model_and_average, _find_positions, partial(average_prices, table="rt_lmp")
     )
-    database.build(con, "determinants/needed_prices", "results/prices")
+    places: list[completeness.Place] = []
+    database.together(
+        con,
+        _making("determinants/needed_prices", "results/prices"),
+        lambda own: places.extend(database.records(own, database.sql_text("gaps/places"))),
+    )
     statuses = database.scalar(con, "select list(distinct price_status) from prices") or []
     worst = max(map(PriceStatus, statuses), key=list(PriceStatus).index, default=PriceStatus.POSTED)
     con.execute(f"update run set price_status = {literal(worst)}")
-    places = database.records(con, database.sql_text("gaps/places"))
     _forget_unneeded_prices(data)
     gaps = [gap for table, needed in _NEEDED.items() for gap in price_gaps(data, table, needed)]
     problems = [*data.problems, *curve_problems, *completeness.problems(data, options, places)]
@@ -91,6 +86,11 @@ def _find_positions(con: Connection) -> None:
     database.build(con, "staging/places")
     con.execute(database.sql_text("staging/labels"))
     database.build(con, "staging/dispatch_hours", "determinants/nodal_positions")
+
+
+def _attribute(con: Connection) -> None:
+    database.build(con, "determinants/prd_shares", "results/prd_attribution")
+    _check(["exempt_within_gross", "shares_sum_to_the_hour"], con)
 
 
 def _making(*names: str) -> Callable[[Connection], None]:
