@@ -16,8 +16,7 @@ from typing import TYPE_CHECKING, TypeVar
 from prd_settle import database
 from prd_settle.config import Config, find_config
 from prd_settle.errors import InputError, Problem
-from prd_settle.inputs import Location, Tables, read_tables
-from prd_settle.inputs.discovery import files_of
+from prd_settle.inputs import Location, Tables, files_of, read_tables
 from prd_settle.market import calendar
 from prd_settle.market.choices import ExemptionCap, Prefer, PriceTest
 from prd_settle.settlement import INPUT_TABLES, RESULT_TABLES, Options, Results, settle

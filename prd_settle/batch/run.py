@@ -14,7 +14,7 @@ from prd_settle.batch.runners import Runner, runner
 from prd_settle.batch.shares import share_out
 from prd_settle.batch.worker import Plan, Task, unless_interrupted
 from prd_settle.errors import report
-from prd_settle.inputs import discovery, stage
+from prd_settle.inputs import discovery, read_rows
 from prd_settle.output.folder import staged_folder
 from prd_settle.settlement import INPUT_TABLES
 from prd_settle.store import Store, scratch
@@ -106,7 +106,7 @@ def _noting_errors(summary: Summary, journal: Journal) -> Iterator[None]:
 def _fetch(
     days: Sequence[date], plan: Plan, download: Download, say: Callable[[str], None]
 ) -> None:
-    from prd_settle.batch.fetch import fetch_days
+    from prd_settle.data_miner.fetch import fetch_days
 
     fetched = fetch_days(
         days, plan.config, five_minute=download.five_minute, member=download.member, tell=say
@@ -119,10 +119,10 @@ def _fetch(
 def _tasks(days: Sequence[date], plan: Plan, folder: Path, workers: Runner) -> list[Task]:
     config, read_at = plan.config, datetime.now(UTC)
     with (
-        stage(config.inputs, INPUT_TABLES, config, days[0], days[-1]) as staged,
+        read_rows(config.inputs, INPUT_TABLES, config, days[0], days[-1]) as typed,
         write_failures(config.store),
     ):
-        shares = share_out(staged, folder, days, workers.workers)
+        shares = share_out(typed, folder, days, workers.workers)
     # A worker has a working folder of its own.
     config = replace(
         config, store=config.store.absolute(), out=config.out and config.out.absolute()

@@ -8,8 +8,7 @@ from pathlib import Path
 
 from prd_settle.database import literal
 from prd_settle.errors import RunError
-from prd_settle.inputs import Staged
-from prd_settle.inputs.staged import Findings
+from prd_settle.inputs import Findings, TypedRows
 from prd_settle.store.tables import parquet
 
 MOST_DAYS = 7  # what a worker holds in memory, and what is done again if it dies
@@ -24,41 +23,39 @@ class Share:
     folder: Path
     findings: Findings
 
-    def load(self) -> Staged:
+    def load(self) -> TypedRows:
         """The days' rows, and those that hold for all days."""
         if not self.folder.is_dir():
             raise RunError(
                 f"a worker cannot see {self.folder}.\n"
                 "  Every worker needs the store, and --out, under the same path as this machine."
             )
-        staged = Staged(self.findings)
+        typed = TypedRows(self.findings)
         days = f"operating_day between {literal(self.days[0])} and {literal(self.days[-1])}"
         try:
             for name in self.findings.tables:
                 rows = parquet([self.folder / f"{name}.parquet"])
-                staged.con.execute(
-                    f"create table staged_{name} as from {rows} where {days} "
+                typed.con.execute(
+                    f"create table typed_{name} as from {rows} where {days} "
                     f"union all from {rows} where operating_day is null"
                 )
         except BaseException:
-            staged.close()
+            typed.close()
             raise
-        return staged
+        return typed
 
 
-def share_out(staged: Staged, folder: Path, days: Sequence[date], workers: int) -> list[Share]:
+def share_out(typed: TypedRows, folder: Path, days: Sequence[date], workers: int) -> list[Share]:
     """Save the rows in order of day, so that a share reads only its own, and divide the days."""
-    for name in staged.tables:
-        staged.con.execute(
-            f"copy (from staged_{name} order by operating_day) "
+    for name in typed.tables:
+        typed.con.execute(
+            f"copy (from typed_{name} order by operating_day) "
             f"to {literal(folder.absolute() / f'{name}.parquet')} "
             f"(format parquet, row_group_size {_ROWS_IN_A_GROUP})"
         )
     size = min(MOST_DAYS, math.ceil(len(days) / workers))
     shares = []
     for some in (tuple(days[n : n + size]) for n in range(0, len(days), size)):
-        faults = tuple(f for f in staged.faults if any(map(f.bears_on, some)))
-        shares.append(
-            Share(some, folder.absolute(), Findings(staged.tables, staged.sources, faults))
-        )
+        faults = tuple(f for f in typed.faults if any(map(f.bears_on, some)))
+        shares.append(Share(some, folder.absolute(), Findings(typed.tables, typed.sources, faults)))
     return shares

@@ -14,7 +14,7 @@ from prd_settle.batch.outcomes import Outcome, Status, trouble
 from prd_settle.batch.shares import Share
 from prd_settle.config import Config
 from prd_settle.errors import InputError, Problem, RunError, is_interruption
-from prd_settle.inputs import Staged, tables_of
+from prd_settle.inputs import TypedRows, tables_of
 from prd_settle.market.choices import Format
 from prd_settle.output.folder import staged_folder
 from prd_settle.reports.export import write_results
@@ -69,19 +69,19 @@ def outcomes(task: Task) -> Iterator[Outcome]:
                 f"a worker has prd-settle {__version__}, and this machine {task.release}.\n"
                 "  Install the same release on both."
             )
-        staged = task.share.load()
+        typed = task.share.load()
     except Exception as error:
         unless_interrupted(error)
         yield from task.failed(error)
         return
-    with staged:
+    with typed:
         # A day is too small for DuckDB's threads to pay their way; days go side by side instead.
-        staged.con.execute("set threads = 1")
+        typed.con.execute("set threads = 1")
         for day in task.share.days:
             latest = None
             try:
                 latest = _manifest(Store(task.plan.config.store), day)
-                outcome = _settle(task, staged, day, latest)
+                outcome = _settle(task, typed, day, latest)
             except Exception as error:
                 unless_interrupted(error)
                 status, problems = trouble(error)
@@ -97,12 +97,12 @@ def unless_interrupted(error: Exception) -> None:
         raise error
 
 
-def _settle(task: Task, staged: Staged, day: date, latest: Manifest | None) -> Outcome:
+def _settle(task: Task, typed: TypedRows, day: date, latest: Manifest | None) -> Outcome:
     plan = task.plan
     # Someone has said that nothing cleared on this day, and need not say so every night.
     was_meant = latest is not None and latest.tables["da_demand"].rows == 0
     options = Options.of(plan.config, day, no_da_position=plan.no_da_position or was_meant)
-    with tables_of(staged, day, plan.config) as data:
+    with tables_of(typed, day, plan.config) as data:
         results = settle(data, options)
         (record,) = results.days
         if not (why := why_what_if(record, plan.configured)) and not plan.no_store:

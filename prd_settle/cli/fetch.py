@@ -35,7 +35,7 @@ def fetch(
 
     Example: prd-settle fetch --start 2025-07-01 --end 2025-07-31 --input data
     """
-    from prd_settle.batch.fetch import fetch_days
+    from prd_settle.data_miner.fetch import fetch_days
 
     config = common.settings(config_file, inputs)
     common.input_folders(config)

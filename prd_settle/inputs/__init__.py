@@ -1,7 +1,9 @@
-"""One reading path for every table: find, decode, map columns, place in time, validate.
+"""One reading path for every table. Other packages use the names here, and `inputs.tables`.
 
-stage()      files -> grids (formats/) -> layout -> raw_rows -> placing -> cells -> validation
-tables_of()  one day of the staged rows -> names -> duplicates -> Tables
+files/   find, open, decode: a file becomes a grid of text
+rows/    header, time, unit, cells, validation: a grid becomes typed rows   (`read_rows`)
+merge/   copies, versions, priorities: which rows stand                     (`tables_of`)
+tables/  each table, declared once
 """
 
 from collections.abc import Sequence
@@ -10,13 +12,44 @@ from datetime import date
 
 from prd_settle.config import Config
 from prd_settle.errors import InputError, Problem
-from prd_settle.inputs.day import Tables, tables_of
-from prd_settle.inputs.reader import Source
-from prd_settle.inputs.schema import Table
-from prd_settle.inputs.staged import Staged
-from prd_settle.inputs.staging import Location, stage
+from prd_settle.inputs.files import discovery
+from prd_settle.inputs.files.discovery import STORE_MARKER, files_of, is_hidden
+from prd_settle.inputs.files.text import marked_encoding
+from prd_settle.inputs.hourly import (
+    average_prices,
+    describe_hours,
+    describe_intervals,
+    hourly_prices,
+    price_gaps,
+)
+from prd_settle.inputs.merge.standing import Tables, tables_of
+from prd_settle.inputs.rows import times
+from prd_settle.inputs.rows.reader import Source
+from prd_settle.inputs.rows.reading import Location, read_rows
+from prd_settle.inputs.rows.typed_rows import Findings, TypedRows
+from prd_settle.inputs.tables.schema import Table
 
-__all__ = ["Location", "Source", "Staged", "Tables", "read_tables", "stage", "tables_of"]
+__all__ = [
+    "STORE_MARKER",
+    "Findings",
+    "Location",
+    "Source",
+    "Tables",
+    "TypedRows",
+    "average_prices",
+    "describe_hours",
+    "describe_intervals",
+    "discovery",
+    "files_of",
+    "hourly_prices",
+    "is_hidden",
+    "marked_encoding",
+    "price_gaps",
+    "read_rows",
+    "read_tables",
+    "tables_of",
+    "times",
+]
 
 
 def read_tables(
@@ -33,8 +66,8 @@ def read_tables(
     Raises InputError with every problem found, unless the caller will `check` them itself.
     """
     with ExitStack() as stack:
-        staged = stack.enter_context(stage(locations, tables, config, day, day))
-        data = tables_of(staged, day, config)
+        typed = stack.enter_context(read_rows(locations, tables, config, day, day))
+        data = tables_of(typed, day, config)
         stack.enter_context(data.held)
         absent = [
             Problem(

@@ -7,7 +7,7 @@ from decimal import ROUND_HALF_UP, Decimal
 from typing import NamedTuple
 
 from prd_settle.errors import Problem
-from prd_settle.inputs.series import describe_hours, describe_intervals
+from prd_settle.inputs import describe_hours, describe_intervals
 from prd_settle.market import calendar
 from prd_settle.programs.observed import Interval, Observed
 from prd_settle.programs.response import STEP_MINUTES, Step, full_reductions

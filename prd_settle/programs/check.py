@@ -9,8 +9,7 @@ import pandas as pd
 from prd_settle.config import Config
 from prd_settle.database import records, sql_text
 from prd_settle.errors import InputError, Problem
-from prd_settle.inputs import Location, Tables, read_tables
-from prd_settle.inputs.series import describe_hours
+from prd_settle.inputs import Location, Tables, describe_hours, read_tables
 from prd_settle.inputs.tables.programs import PNODES, PRD_LOCATIONS
 from prd_settle.inputs.tables.settlement import PRD_CURVES, PRD_REGISTRATIONS
 from prd_settle.market import calendar

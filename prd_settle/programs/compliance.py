@@ -7,7 +7,7 @@ from datetime import date
 
 from prd_settle.config import Config
 from prd_settle.errors import InputError, Problem, listing
-from prd_settle.inputs import Location, Tables, stage, tables_of
+from prd_settle.inputs import Location, Tables, read_rows, tables_of
 from prd_settle.inputs.tables.programs import EMERGENCY_EVENTS, PRD_LOAD
 from prd_settle.inputs.tables.settlement import PRD_CURVES, PRD_DISPATCH, PRD_REGISTRATIONS, RT_LMP
 from prd_settle.market import calendar
@@ -89,10 +89,10 @@ def assess_compliance(
     """Assess every PRD in force on any of the days. Raises InputError with all days' problems."""
     result = Compliance(first, last)
     problems: list[Problem] = []
-    with stage(locations, _TABLES, config, first, last) as staged:
-        given = {source.table for source in staged.sources}
+    with read_rows(locations, _TABLES, config, first, last) as typed:
+        given = {source.table for source in typed.sources}
         for day in calendar.days_between(first, last):
-            with tables_of(staged, day, config) as data:
+            with tables_of(typed, day, config) as data:
                 problems += _add_day(data, config, result)
     problems += _absent_tables(given)
     if not problems and not result.tallies:

@@ -16,7 +16,7 @@ _Row = dict[str, Any]
 def location_findings(data: Tables) -> Iterator[Finding]:
     """Locations that are counted twice on the day, and PRD whose locations are not listed."""
     in_force = _ids(data, "prd_registrations")
-    ever = _ids(data, "staged_prd_registrations")
+    ever = _ids(data, "typed_prd_registrations")
     enrolled: dict[str, dict[tuple[str, str | None], _Row]] = defaultdict(dict)
     unknown: dict[str, _Row] = {}
     listed = set()

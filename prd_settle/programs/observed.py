@@ -10,9 +10,8 @@ from typing import Any
 from prd_settle import database
 from prd_settle.database import records, sql_text
 from prd_settle.errors import Problem
-from prd_settle.inputs import Tables
-from prd_settle.inputs.schema import TIME
-from prd_settle.inputs.series import hourly_prices
+from prd_settle.inputs import Tables, hourly_prices
+from prd_settle.inputs.tables.schema import TIME
 from prd_settle.market import calendar
 from prd_settle.programs.emergency import Event, in_force
 from prd_settle.programs.response import Curve, Step

@@ -6,8 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from prd_settle.database import records, sql_text
-from prd_settle.inputs import Tables
-from prd_settle.inputs.series import describe_hours
+from prd_settle.inputs import Tables, describe_hours
 from prd_settle.market.zones import find_zone
 from prd_settle.programs.findings import Finding, Rule, plain
 

@@ -11,7 +11,7 @@ from prd_settle.database import literal
 from prd_settle.errors import InputError, Problem, listing
 from prd_settle.market import calendar
 from prd_settle.market.choices import ExemptionCap, PriceTest
-from prd_settle.market.line_items import LINE_ITEMS
+from prd_settle.market.lines import LINE_ITEMS
 from prd_settle.market.zones import find_zone
 from prd_settle.reports import words
 from prd_settle.reports.scope import find_name

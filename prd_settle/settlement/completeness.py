@@ -5,8 +5,7 @@ from typing import Any, TypeAlias
 
 from prd_settle.database import records, scalar, sql_text
 from prd_settle.errors import Problem, listing
-from prd_settle.inputs import Tables
-from prd_settle.inputs.series import describe_hours, describe_intervals
+from prd_settle.inputs import Tables, describe_hours, describe_intervals
 from prd_settle.market import calendar
 from prd_settle.settlement.results import Options
 

@@ -5,8 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from prd_settle.database import Connection, records, scalar, sql_text
 from prd_settle.errors import Problem, listing
-from prd_settle.inputs import Tables
-from prd_settle.inputs.series import describe_hours
+from prd_settle.inputs import Tables, describe_hours
 from prd_settle.settlement.completeness import Place, name_of
 from prd_settle.settlement.results import Options
 

@@ -7,10 +7,9 @@ from functools import partial
 from prd_settle import database
 from prd_settle.database import Connection, literal
 from prd_settle.errors import InputError, Problem, RunError
-from prd_settle.inputs import Tables
-from prd_settle.inputs.series import average_prices, price_gaps
+from prd_settle.inputs import Tables, average_prices, price_gaps
 from prd_settle.market.choices import PriceStatus
-from prd_settle.market.line_items import LINE_ITEMS
+from prd_settle.market.lines import LINE_ITEMS
 from prd_settle.market.rules import Dated, Rules
 from prd_settle.market.zones import ZONES
 from prd_settle.programs.curve_rules import rising_prices

@@ -6,8 +6,15 @@ from datetime import date
 
 from prd_settle.config import Config
 from prd_settle.errors import Problem, listing
-from prd_settle.inputs import Location, Source, Staged, Tables, stage, tables_of
-from prd_settle.inputs.series import hourly_prices
+from prd_settle.inputs import (
+    Location,
+    Source,
+    Tables,
+    TypedRows,
+    hourly_prices,
+    read_rows,
+    tables_of,
+)
 from prd_settle.inputs.tables import ALL_TABLES
 from prd_settle.inputs.tables.settlement import TABLES
 from prd_settle.market import calendar
@@ -44,22 +51,22 @@ def survey(
     progress: Callable[[int, int], None],
 ) -> Survey:
     """Check one day, or every day that has rows, just as settling it would."""
-    with stage(locations, list(ALL_TABLES.values()), config, day, day) as staged:
-        files = [Contents(source, _covers(staged, source)) for source in staged.sources]
+    with read_rows(locations, list(ALL_TABLES.values()), config, day, day) as typed:
+        files = [Contents(source, _covers(typed, source)) for source in typed.sources]
         own = tuple(table.name for table in TABLES)
-        faults = [fault for fault in staged.faults if fault.bears_on(day)]
-        with_positions = [day] if day else _days(staged, _POSITIONS)
-        days = sorted({*with_positions, *_days(staged, _PRICES)})
+        faults = [fault for fault in typed.faults if fault.bears_on(day)]
+        with_positions = [day] if day else _days(typed, _POSITIONS)
+        days = sorted({*with_positions, *_days(typed, _PRICES)})
         # Each day reports the faults that bear on it. These are the ones that no day will.
         rest = [f for f in faults if f.table not in own or not any(map(f.bears_on, days))]
         problems = [fault.problem for fault in rest if not fault.is_warning]
         warnings = [fault.problem for fault in rest if fault.is_warning]
         kept = tuple(fault for fault in faults if fault.table in own)
-        staged.tables, staged.faults = own, kept
+        typed.tables, typed.faults = own, kept
         states = {}
         for done, each in enumerate(days):
             progress(done, len(days))
-            with tables_of(staged, each, config) as data:
+            with tables_of(typed, each, config) as data:
                 if each in with_positions:
                     options = Options.of(config, each, no_da_position=no_da_position)
                     stops, remarks = prepare(data, options)
@@ -68,7 +75,7 @@ def survey(
             states[each] = _state(stops, remarks, has_positions=each in with_positions)
             problems += stops
             warnings += remarks
-        for file, skipped in _skipped_days(staged):
+        for file, skipped in _skipped_days(typed):
             cause = f"has a gap: it skips {listing(skipped)}."
             warnings.append(Problem(cause, "Download those days.", file, kind="skipped days"))
             states |= {each: "not ready: a gap in the data" for each in skipped if each not in days}
@@ -80,13 +87,13 @@ def survey(
     return Survey(files, dict(sorted(states.items())), list(stopping), remaining)
 
 
-def _days(staged: Staged, tables: Sequence[str]) -> list[date]:
+def _days(typed: TypedRows, tables: Sequence[str]) -> list[date]:
     """The days with rows, but for one that has only the 00:00 row with which an export ends."""
     rows = " union all ".join(
-        f"select operating_day, interval_start_utc from staged_{table}" for table in tables
+        f"select operating_day, interval_start_utc from typed_{table}" for table in tables
     )
     latest = dict(
-        staged.con.execute(
+        typed.con.execute(
             f"select operating_day, max(interval_start_utc) from ({rows}) "
             "where operating_day is not null group by operating_day"
         ).fetchall()
@@ -98,12 +105,12 @@ def _days(staged: Staged, tables: Sequence[str]) -> list[date]:
     )
 
 
-def _skipped_days(staged: Staged) -> Iterator[tuple[str, list[date]]]:
+def _skipped_days(typed: TypedRows) -> Iterator[tuple[str, list[date]]]:
     """Each file with days on both sides of some for which no file of its table has rows."""
     for table in (*_PRICES, "rt_load"):
-        present = set(_days(staged, [table]))
-        for file, first, last in staged.con.execute(
-            f"select source_file, min(operating_day), max(operating_day) from staged_{table} "
+        present = set(_days(typed, [table]))
+        for file, first, last in typed.con.execute(
+            f"select source_file, min(operating_day), max(operating_day) from typed_{table} "
             "where operating_day is not null group by source_file order by source_file"
         ).fetchall():
             inside = calendar.days_between(first, last)[1:-1]
@@ -129,16 +136,16 @@ def _state(problems: list[Problem], warnings: list[Problem], *, has_positions: b
     return f"ready, at {marks[0]}" if marks else "ready"
 
 
-def _covers(staged: Staged, source: Source) -> str:
+def _covers(typed: TypedRows, source: Source) -> str:
     if not source.rows:
         return ""
     table = ALL_TABLES[source.table]
     nodes = "0, false"
     if table.is_prices:
         nodes = "count(distinct pnode_id), bool_and(congestion is null and loss is null)"
-    first, last, pnodes, is_bare = staged.con.execute(
+    first, last, pnodes, is_bare = typed.con.execute(
         f"select min(operating_day), max(operating_day), {nodes} "
-        f"from staged_{table.name} where source_file = ?",
+        f"from typed_{table.name} where source_file = ?",
         [source.name],
     ).fetchall()[0]
     parts = [

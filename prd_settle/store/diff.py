@@ -9,7 +9,7 @@ from typing import Any
 
 from prd_settle import database
 from prd_settle.database import Connection, quoted
-from prd_settle.inputs.schema import TIME, Kind, Table
+from prd_settle.inputs.tables.schema import TIME, Kind, Table
 from prd_settle.market import calendar
 from prd_settle.output.csv_files import write_csv
 from prd_settle.store import tables

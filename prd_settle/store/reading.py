@@ -13,7 +13,7 @@ from pathlib import Path
 from prd_settle import database
 from prd_settle.database import Connection
 from prd_settle.errors import InputError, Problem, listing
-from prd_settle.inputs.discovery import STORE_MARKER
+from prd_settle.inputs import STORE_MARKER
 from prd_settle.market import calendar
 from prd_settle.settlement import DayRecord, Results
 from prd_settle.store import tables

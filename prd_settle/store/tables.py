@@ -5,7 +5,7 @@ from datetime import date
 from pathlib import Path
 
 from prd_settle.database import Connection, file_literal, literal, quoted
-from prd_settle.inputs.schema import TIME, Table
+from prd_settle.inputs.tables.schema import TIME, Table
 from prd_settle.settlement import EVIDENCE_TABLES, INPUT_TABLES, RESULT_TABLES, Results
 
 INPUTS = {table.name: table for table in INPUT_TABLES}

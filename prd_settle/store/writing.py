@@ -15,8 +15,7 @@ from prd_settle import __version__, database
 from prd_settle.config import Config
 from prd_settle.database import Connection
 from prd_settle.errors import InputError, Problem, RunError, listing
-from prd_settle.inputs import Source
-from prd_settle.inputs.discovery import STORE_MARKER, is_hidden
+from prd_settle.inputs import STORE_MARKER, Source, is_hidden
 from prd_settle.market.choices import PriceStatus
 from prd_settle.settlement import DayRecord, Results
 from prd_settle.store import scratch, tables

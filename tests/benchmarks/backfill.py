@@ -15,7 +15,7 @@ import psutil
 from distributed import LocalCluster
 
 from prd_settle.config import Config
-from prd_settle.inputs import stage
+from prd_settle.inputs import read_rows
 from prd_settle.settlement import INPUT_TABLES
 from prd_settle.store import Store
 from tests.benchmarks.backfill_data import write_input
@@ -46,9 +46,9 @@ def passes_over_input(folder, days):
     """Bytes read in staging, the batch's one contact with the files, over their size."""
     if not hasattr(getattr(psutil.Process(), "io_counters", list)(), "read_chars"):
         return "not measured on this system"
-    stage([folder], INPUT_TABLES, Config(), FIRST, FIRST).close()  # imports are read too
+    read_rows([folder], INPUT_TABLES, Config(), FIRST, FIRST).close()  # imports are read too
     before = psutil.Process().io_counters().read_chars
-    stage([folder], INPUT_TABLES, Config(), FIRST, FIRST + timedelta(days - 1)).close()
+    read_rows([folder], INPUT_TABLES, Config(), FIRST, FIRST + timedelta(days - 1)).close()
     return f"{(psutil.Process().io_counters().read_chars - before) / size(folder):.1f}"
 
 

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from prd_settle.inputs.schema import Kind
 from prd_settle.inputs.tables import billing, dispatch, interchange, programs, settlement
+from prd_settle.inputs.tables.schema import Kind
 
 PAGE = Path(__file__).parents[2] / "docs" / "tables.md"
 GROUPS = {

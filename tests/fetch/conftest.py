@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from prd_settle.batch import data_miner
+from prd_settle.data_miner import client as data_miner
 from prd_settle.market import calendar
 from tests.fetch.server import KEY, TODAY, Clock, Miner
 

@@ -6,9 +6,10 @@ from email.utils import format_datetime
 
 import pytest
 
-from prd_settle.batch import data_miner, fetch_queries
-from prd_settle.batch.data_miner import DataMiner, base_url
-from prd_settle.batch.fetch_queries import DAY_AHEAD, FIVE_MINUTE
+from prd_settle.data_miner import client as data_miner
+from prd_settle.data_miner import queries
+from prd_settle.data_miner.client import DataMiner, base_url
+from prd_settle.data_miner.queries import DAY_AHEAD, FIVE_MINUTE
 from prd_settle.errors import InputError, RunError
 from prd_settle.market.calendar import days_between
 from tests.fetch.server import KEY, TODAY
@@ -19,7 +20,7 @@ BOUNDARY = TODAY - timedelta(days=731)
 
 def download(days=(DAY,), pnodes=(701,), feed=DAY_AHEAD, member=False):
     with DataMiner(member=member, tell=lambda line: None) as client:
-        replies = fetch_queries.prices(client, feed, days, pnodes)
+        replies = queries.prices(client, feed, days, pnodes)
         return [(r["datetime_beginning_utc"], int(r["pnode_id"])) for rs in replies for r in rs]
 
 

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from prd_settle.batch.fetch import fetch_days
 from prd_settle.config import Config
+from prd_settle.data_miner.fetch import fetch_days
 from prd_settle.inputs import read_tables
 from prd_settle.inputs.tables.settlement import BOR_RATES, DA_LMP, RT_LMP
 from tests.fetch.server import KEY, price

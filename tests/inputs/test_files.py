@@ -9,7 +9,7 @@ import zipfile
 import openpyxl
 import pytest
 
-from prd_settle.inputs import limits
+from prd_settle.inputs.files import limits
 from tests.days import DAY
 from tests.inputs.reading import load_text, read
 

@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 from prd_settle import InputError, compute, database
 from prd_settle.config import Config
 from prd_settle.database import scalar
-from prd_settle.inputs import read_tables, validation
-from prd_settle.inputs.formats import sieve, text
+from prd_settle.inputs import read_tables
+from prd_settle.inputs.files import sieve, text
+from prd_settle.inputs.rows import validation
 from prd_settle.inputs.tables import ALL_TABLES
 from tests.days import DAY, flat_day, starts, utc, write_tables
 from tests.inputs.reading import read

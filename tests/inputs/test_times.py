@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from prd_settle.inputs import times
-from prd_settle.inputs.headers import Clock
+from prd_settle.inputs.rows import times
+from prd_settle.inputs.tables.headers import Clock
 from tests.days import DAY, EASTERN, LONG_DAY, SHORT_DAY, starts
 from tests.inputs.reading import read
 

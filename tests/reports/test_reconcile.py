@@ -6,7 +6,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from prd_settle.market.line_items import LINE_ITEMS
+from prd_settle.market.lines import LINE_ITEMS
 from tests.reports.conftest import DAY, WORKED, cells_of, rows_of, table, write_day, write_rows
 
 # The worked day: 24 hours of 120 MWh at $50, four hours off it, and 12 + 10 MWh charged at $2.

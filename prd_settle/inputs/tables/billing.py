@@ -1,6 +1,6 @@
 """The tables that say what PJM billed."""
 
-from prd_settle.inputs.schema import Column, Kind, Table, Timing
+from prd_settle.inputs.tables.schema import Column, Kind, Table, Timing
 
 _LARGEST_USD = 10**11  # the usual limit on a number is one for MW and prices
 _ACCOUNT = Column(

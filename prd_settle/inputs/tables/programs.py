@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from prd_settle.inputs.schema import Column, Kind, RowRule, Table, Timing
+from prd_settle.inputs.tables.schema import Column, Kind, RowRule, Table, Timing
 from prd_settle.inputs.tables.settlement import PNODE, PRD_ID, megawatts
 
 EMERGENCY_ACTIONS = ("max_emergency_generation", "emergency_purchases", "voltage_reduction")

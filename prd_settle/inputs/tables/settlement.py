@@ -3,7 +3,7 @@
 from dataclasses import replace
 from decimal import Decimal
 
-from prd_settle.inputs.schema import Column, Kind, RowRule, Table, Timing
+from prd_settle.inputs.tables.schema import Column, Kind, RowRule, Table, Timing
 from prd_settle.market.choices import PriceStatus
 
 LSE = Column(

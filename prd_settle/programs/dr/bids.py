@@ -10,7 +10,7 @@ from typing import Any
 from prd_settle.database import records
 from prd_settle.errors import Problem, listing
 from prd_settle.inputs import Tables
-from prd_settle.inputs.schema import TIME
+from prd_settle.inputs.tables.schema import TIME
 from prd_settle.market import calendar
 from prd_settle.market.choices import Market
 from prd_settle.programs.dr.limits import Bid

@@ -8,10 +8,9 @@ from decimal import Decimal
 from prd_settle import database
 from prd_settle.config import Config
 from prd_settle.errors import InputError, Problem
-from prd_settle.inputs import Location, read_tables
-from prd_settle.inputs.schema import TIME
-from prd_settle.inputs.series import hourly_prices
+from prd_settle.inputs import Location, hourly_prices, read_tables
 from prd_settle.inputs.tables.programs import DR_BIDS
+from prd_settle.inputs.tables.schema import TIME
 from prd_settle.inputs.tables.settlement import DA_LMP, RT_LMP
 from prd_settle.market import calendar
 from prd_settle.market.choices import Market

@@ -11,17 +11,18 @@ from pathlib import Path
 from prd_settle import database
 from prd_settle.config import Config
 from prd_settle.errors import InputError, Problem, listing
-from prd_settle.inputs import discovery, read_tables
+from prd_settle.inputs import read_tables
 from prd_settle.inputs.faults import UnreadableError
-from prd_settle.inputs.feeds import feed_named
-from prd_settle.inputs.formats import Member, Opener, OwnWorkbookError
-from prd_settle.inputs.formats.grid import Grid, Row
-from prd_settle.inputs.headers import key
-from prd_settle.inputs.layout import find_layout
-from prd_settle.inputs.schema import Table
+from prd_settle.inputs.files import discovery
+from prd_settle.inputs.files.grid import Grid, Row
+from prd_settle.inputs.files.opening import Member, Opener, OwnWorkbookError
+from prd_settle.inputs.rows.layout import find_layout
 from prd_settle.inputs.tables.billing import BILLED_AMOUNTS, BILLED_DEVIATIONS, TABLES
+from prd_settle.inputs.tables.feeds import feed_named
+from prd_settle.inputs.tables.headers import key
+from prd_settle.inputs.tables.schema import Table
 from prd_settle.market import calendar
-from prd_settle.market.line_items import LINE_ITEMS
+from prd_settle.market.lines import LINE_ITEMS
 from prd_settle.market.zones import find_zone
 from prd_settle.reports.reconcile.figures import Billed
 from prd_settle.reports.reconcile.monthly import is_monthly_bill, read_monthly_bill

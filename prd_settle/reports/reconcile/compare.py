@@ -11,9 +11,9 @@ from pathlib import Path
 
 from prd_settle.config import Config
 from prd_settle.errors import InputError, Problem, listing
-from prd_settle.inputs.names import fold
+from prd_settle.inputs.merge.names import fold
 from prd_settle.market import calendar
-from prd_settle.market.line_items import LINE_ITEMS
+from prd_settle.market.lines import LINE_ITEMS
 from prd_settle.reports import words
 from prd_settle.reports.reconcile.bills import Bills, read_bills
 from prd_settle.reports.reconcile.causes import Causes, fit_readings, mark_shifted_series

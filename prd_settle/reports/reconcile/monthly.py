@@ -11,8 +11,8 @@ from decimal import Decimal
 from prd_settle import database
 from prd_settle.database import Connection, literal
 from prd_settle.errors import Problem
-from prd_settle.inputs import times
-from prd_settle.inputs.formats.grid import Row
+from prd_settle.inputs.files.grid import Row
+from prd_settle.inputs.rows import times
 from prd_settle.reports import words
 from prd_settle.reports.reconcile.figures import Billed
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from prd_settle.market import calendar
 from prd_settle.market.choices import PriceStatus
-from prd_settle.market.line_items import LINE_ITEMS
+from prd_settle.market.lines import LINE_ITEMS
 from prd_settle.output import styles
 from prd_settle.output.styles import MWH, TEXT, USD, Style
 from prd_settle.output.xlsx import OWN_ROW, Book, Formula

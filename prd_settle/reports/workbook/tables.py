@@ -5,7 +5,7 @@ from decimal import Decimal
 from operator import itemgetter
 from typing import Any
 
-from prd_settle.market.line_items import LINE_ITEMS
+from prd_settle.market.lines import LINE_ITEMS
 from prd_settle.output import styles
 from prd_settle.output.styles import (
     CENTRED,

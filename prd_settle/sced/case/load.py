@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from prd_settle.errors import Problem, listing
-from prd_settle.inputs.series import describe_hours, describe_intervals
+from prd_settle.inputs import describe_hours, describe_intervals
 from prd_settle.market import calendar
 from prd_settle.sced.arrays import Floats, Ints
 from prd_settle.sced.case.network import Network

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from prd_settle.errors import InputError, Problem
-from prd_settle.inputs.formats.text import marked_encoding
+from prd_settle.inputs import marked_encoding
 from prd_settle.sced.arrays import Flags, Floats
 
 # The columns that are used, by MATPOWER's names, counted from 0.

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from prd_settle.errors import Problem
-from prd_settle.inputs.schema import TIME
+from prd_settle.inputs.tables.schema import TIME
 from prd_settle.market import calendar
 from prd_settle.market.choices import Market
 from prd_settle.sced.arrays import Floats, Ints

@@ -3,7 +3,7 @@
 import numpy as np
 
 from prd_settle.errors import Problem, listing
-from prd_settle.inputs.series import describe_hours
+from prd_settle.inputs import describe_hours
 from prd_settle.sced.arrays import MW_TOLERANCE, PRICE_TOLERANCE, Floats
 from prd_settle.sced.case.model import Case
 from prd_settle.sced.case.reserves import SERVICES

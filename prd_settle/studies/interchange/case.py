@@ -8,10 +8,9 @@ import pandas as pd
 
 from prd_settle.config import Config
 from prd_settle.errors import InputError, Problem, listing
-from prd_settle.inputs import Location, Tables, read_tables
-from prd_settle.inputs.schema import TIME
-from prd_settle.inputs.series import describe_hours
+from prd_settle.inputs import Location, Tables, describe_hours, read_tables
 from prd_settle.inputs.tables.interchange import TABLES
+from prd_settle.inputs.tables.schema import TIME
 from prd_settle.market import calendar
 from prd_settle.studies.interchange.curves import Floats, Markets
 from prd_settle.studies.interchange.flows import Ties

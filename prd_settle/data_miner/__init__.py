@@ -1,0 +1,1 @@
+"""PJM's Data Miner API, and the files that it fills."""

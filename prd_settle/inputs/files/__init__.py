@@ -1,0 +1,1 @@
+"""Find, open, decode: a file becomes a grid of text."""

@@ -1,0 +1,1 @@
+"""Copies, versions and priorities: which of the typed rows stand."""

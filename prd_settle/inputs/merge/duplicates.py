@@ -1,0 +1,132 @@
+"""Choosing among rows with one key: by what the rows say, or by the user's rule, or not at all."""
+
+from typing import Any
+
+from prd_settle.database import Connection, quoted, records, scalar
+from prd_settle.errors import Problem
+from prd_settle.inputs.faults import Fault
+from prd_settle.inputs.tables.schema import TIME, Table
+from prd_settle.market import calendar
+from prd_settle.market.choices import Prefer
+
+
+def keep_one_of_each(
+    con: Connection, table: Table, rows: str, prefer: Prefer, *, may_be_view: bool
+) -> list[Fault]:
+    """Make the day's table from the query `rows`, with one row for each key."""
+    names = list(table.key)
+    if table.is_timed:
+        names += [TIME, "minutes"] if table.is_prices else [TIME]
+    key = ", ".join(map(quoted, names)) or "null"
+    kept = ", ".join(map(quoted, table.sql_types)) + ", feed_rank" * table.is_prices
+    kind = "view" if may_be_view else "table"
+    con.execute(f"create {kind} {table.name} as select {kept} from ({rows})")
+    repeats = f"select 1 from {table.name} group by ({key}) having count(*) > 1 limit 1"
+    if not names:
+        repeats = f"select 1 from {table.name} offset 1"
+    if not scalar(con, repeats):
+        return []
+    con.execute(f"drop {kind} {table.name}")
+    same_key = f"partition by {key}" if names else ""
+    for better in ("feed_rank", "version_nbr", "is_verified"):
+        rows = f"from ({rows}) qualify ({better} < max({better}) over ({same_key})) is not true"
+    con.execute(f"create or replace temp table rivals as {rows}")
+    faults = _repeats_in_one_file(con, table, key)
+    conflicts = _conflicts(con, table, key)
+    if conflicts and prefer is Prefer.NEWEST:
+        con.execute(
+            "create or replace temp table rivals as "
+            f"from rivals qualify modified = max(modified) over ({same_key})"
+        )
+        settled, conflicts = conflicts, _conflicts(con, table, key)
+        cause = f"files of {table.name} disagree, and the newest was taken. The first such row: "
+        warning = Problem(cause + settled[0].problem.headline, kind="newest file")
+        faults.append(Fault(warning, table.name, is_warning=True))
+    fullest = "(congestion is null)::int + (loss is null)::int, " * table.is_prices
+    if table.fills_blanks:
+        filled = (f"max({c.name}) over ({same_key}) as {c.name}" for c in table.columns)
+        kept = f"* replace ({', '.join(filled)}) from (select {kept} from rivals)"
+    else:
+        kept += " from rivals"
+    con.execute(
+        f"create table {table.name} as select {kept} qualify "
+        f"row_number() over ({same_key} order by {fullest} source_file, source_row) = 1"
+    )
+    return faults + conflicts
+
+
+def _repeats_in_one_file(con: Connection, table: Table, key: str) -> list[Fault]:
+    """In PJM's own feed a key is one quantity by definition, so a repeat there is an overlap."""
+    if not table.repeat_remedy:
+        return []
+    groups = _groups(con, f"{key}, source_file", "count(*) > 1 and not bool_or(is_pjm)")
+    faults = []
+    for first, second, *_ in groups:
+        cause = f"{_describe(table, first)} is given again, after row {first['source_row']}."
+        problem = Problem(
+            cause, table.repeat_remedy, second["source_file"], second["source_row"], "repeated key"
+        )
+        faults.append(Fault(problem, table.name))
+    return faults
+
+
+def _conflicts(con: Connection, table: Table, key: str) -> list[Fault]:
+    values = [column.name for column in table.columns if column.name not in table.key]
+    # A price with no components does not contradict the same price with them.
+    blank_agrees = table.is_prices or table.fills_blanks
+    blank_differs = "" if blank_agrees else " or count({0}) not in (0, count(*))"
+    differ = " or ".join(("min({0}) != max({0})" + blank_differs).format(quoted(v)) for v in values)
+    across = (
+        " and (bool_or(is_pjm) or count(distinct source_file) > 1)" if table.repeat_remedy else ""
+    )
+    faults = []
+    for group in _groups(con, key, f"({differ or 'false'}){across}"):
+        given = {v: [r for r in group if r[v] is not None or not blank_agrees] for v in values}
+        pairs = ((v, rows[0], row) for v, rows in given.items() for row in rows[1:])
+        for name, first, other in (pair for pair in pairs if pair[1][pair[0]] != pair[2][pair[0]]):
+            in_one_file = other["source_file"] == first["source_file"]
+            problem = Problem(
+                f"{_describe(table, first)} has {name} {_shown(other[name])}, but "
+                f"{_shown(first[name])} in {first['source_file']}, row {first['source_row']}.",
+                "Delete the row that is wrong."
+                if in_one_file
+                else "Remove the outdated file, or use --prefer newest.",
+                other["source_file"],
+                other["source_row"],
+                "two values",
+            )
+            faults.append(
+                Fault(problem, table.name, pnode_id=first["pnode_id"] if table.is_prices else None)
+            )
+            break
+    return faults
+
+
+def _groups(con: Connection, key: str, having: str) -> list[list[dict[str, Any]]]:
+    """The rows of `rivals`, in order, of each group that meets the condition."""
+    rows = records(
+        con,
+        f"with groups as (select unnest(list(rowid)) as id, min(rowid) as group_id from rivals "
+        f"group by ({key}) having {having}) "
+        "select group_id, rivals.* from rivals join groups on rivals.rowid = groups.id "
+        f"qualify row_number() over (partition by group_id order by source_file, source_row) <= 50 "
+        "order by source_file, source_row",
+    )
+    groups: dict[int, list[dict[str, Any]]] = {}
+    for row in rows:
+        groups.setdefault(row["group_id"], []).append(row)
+    return list(groups.values())
+
+
+def _describe(table: Table, row: dict[str, Any]) -> str:
+    parts = [f"{name} {row[name]}" for name in table.key if row[name] is not None]
+    if start := row.get(TIME):
+        at = f"{calendar.eastern(start):%H:%M} in " if row["minutes"] == 5 else ""
+        parts.append(at + calendar.describe(start))
+    return ", ".join(parts) or "the row"
+
+
+def _shown(value: Any) -> str:
+    if value is None:
+        return "blank"
+    return f"{value.normalize():f}" if hasattr(value, "normalize") else str(value)

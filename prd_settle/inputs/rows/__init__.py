@@ -1,0 +1,1 @@
+"""Header, time, unit, cells, validation: a grid becomes typed rows."""

@@ -1,0 +1,235 @@
+"""Turning the text of `placed` into typed rows of `typed_<table>`."""
+
+from datetime import UTC, date, datetime
+
+from prd_settle.database import Connection, create, literal, quoted
+from prd_settle.inputs.rows import times
+from prd_settle.inputs.rows.conventions import DATE_KINDS
+from prd_settle.inputs.rows.intake import Intake
+from prd_settle.inputs.tables.feeds import Rank
+from prd_settle.inputs.tables.headers import VERSION_COLUMNS, key
+from prd_settle.inputs.tables.schema import TIME, Column, Kind, Table, Timing
+from prd_settle.market import calendar
+from prd_settle.market.zones import BY_ANY_NAME, ZONES
+
+# What a typed row has besides its table's columns. `unreadable` is its first cell that is not
+# of its column's kind, as "column, separator, text".
+EXTRA_TYPES = {
+    "operating_day": "date",
+    "feed_rank": "tinyint",
+    "is_pjm": "boolean",
+    "modified": "double",
+    "version_nbr": "bigint",
+    "is_verified": "boolean",
+    "misfit": "varchar",
+    "unreadable": "varchar",
+}
+_WITHOUT_LOSSES, _WITH_LOSSES = "'loadwithoutlosses'", "'loadwithlosses'"
+_PLAIN = {
+    Kind.NUMBER: r"-?\d+(\.\d+)?",
+    Kind.INTEGER: r"\d+",
+    Kind.FLAG: "True|true|TRUE|False|false|FALSE",
+    Kind.NAME: r"\w([\w &-]*\w)?",
+    Kind.ZONE: "|".join(ZONES),
+}
+
+
+def create_typed(con: Connection, table: Table) -> None:
+    """Make the empty table that every file's rows are added to."""
+    types = table.sql_types | EXTRA_TYPES
+    columns = ", ".join(f"{quoted(name)} {kind}" for name, kind in types.items())
+    con.execute(f"create table main.typed_{table.name} ({columns})")
+
+
+def wanted_rows(intake: Intake) -> str:
+    """The condition under which a row of `raw` belongs to the table."""
+    conditions = ["true"]
+    if current := intake.cell("row_is_current"):
+        conditions.append(f"read_flag({current}) is not false")
+    if market := intake.cell("market"):
+        other = "(real|rt).*" if intake.table.name == "da_lmp" else "(day|da).*"
+        conditions.append(f"not regexp_full_match(lower(trim(coalesce({market}, ''))), '{other}')")
+    if "status" in intake.layout.selectors:
+        rule = f"= {_WITHOUT_LOSSES}" if intake.layout.is_load_report else f"!= {_WITH_LOSSES}"
+        conditions.append(f"{_status(intake)} {rule}")
+    if intake.table.name == "rt_load" and (zone := intake.cell("zone")):
+        total = f"upper(trim({zone})) = 'RTO' and upper(trim({intake.cell('lse')})) = 'RTO'"
+        conditions.append(f"({total}) is not true")  # PJM's RTO row is a total, not load
+    return " and ".join(conditions)
+
+
+def _status(intake: Intake) -> str:
+    return f"regexp_replace(lower(coalesce({intake.cell('status')}, '')), '[^a-z]', '', 'g')"
+
+
+def other_statuses(con: Connection, intake: Intake) -> list[str]:
+    """In the load report, the statuses that are neither of the two known ones."""
+    if not intake.layout.is_load_report:
+        return []
+    others = con.execute(
+        f"select distinct coalesce({intake.cell('status')}, '') from raw "
+        f"where {_status(intake)} not in ({_WITHOUT_LOSSES}, {_WITH_LOSSES}) order by 1"
+    ).fetchall()
+    return [status for (status,) in others]
+
+
+def add_typed_rows(con: Connection, intake: Intake) -> int:
+    """Add the rows of `placed` to the typed table. Returns how many."""
+    table = intake.table
+    columns = (*table.columns, *VERSION_COLUMNS)
+    given = [(c, cell) for c in columns if (cell := intake.cell(c.name))]
+    _read_dates(con, intake, [(c, cell) for c, cell in given if c.kind in DATE_KINDS])
+    plain = _plain_columns(con, intake, given)
+    texts = "".join(
+        f", {cell if c in plain else f'tidy({cell})'} as {quoted(c.name + ' text')}"
+        for c, cell in given
+    )
+    values = "".join(
+        f", {f'try_cast({cell} as {c.sql_type})' if c in plain else _value(c, intake)} "
+        f"as {quoted(c.name + ' value')}"
+        for c, cell in given
+    )
+    unreadable = "".join(
+        f"case when {quoted(c.name + ' value')} is null "
+        f"then {literal(c.name)} || chr(31) || {quoted(c.name + ' text')} end, "
+        for c, _ in given
+    )
+    result = {c.name: _or_default(c, intake) for c in columns if c.name != "row_is_current"}
+    result |= _particulars(intake, result) | {"unreadable": f"coalesce({unreadable} null)"}
+    selected = ", ".join(f"{sql} as {quoted(name)}" for name, sql in result.items())
+    count: int = con.execute(
+        f"insert into typed_{table.name} by name select {selected} "
+        f"from (select * {values} from (select * {texts} from placed))"
+    ).fetchall()[0][0]
+    return count
+
+
+def _plain_columns(con: Connection, intake: Intake, given: list[tuple[Column, str]]) -> set[Column]:
+    """The columns whose every cell means just what a cast makes of it, which is much quicker."""
+    patterns = {kind: pattern for kind, pattern in _PLAIN.items() if intake.decimal_mark == "."}
+    tried = [(column, cell) for column, cell in given if column.kind in patterns]
+
+    def test(column: Column, cell: str) -> str:
+        all_match = f"bool_and(regexp_full_match({cell}, '{patterns[column.kind]}')) is not false"
+        if column.kind is Kind.NUMBER:
+            return all_match
+        return f"(select {all_match} from (select distinct {cell} from unplaced))"  # few differ
+
+    tests = "".join(f", {test(column, cell)}" for column, cell in tried)
+    answers = con.execute(f"select count(*) {tests} from unplaced").fetchall()[0][1:]
+    return {column for (column, _), is_plain in zip(tried, answers, strict=True) if is_plain}
+
+
+def _value(column: Column, intake: Intake) -> str:
+    """SQL for a column's value; null if its text is blank or cannot be read."""
+    text, mark = quoted(f"{column.name} text"), literal(intake.decimal_mark)
+    if column.kind is Kind.NUMBER:
+        is_share = column.maximum is not None and column.maximum <= 1
+        return f"try_cast(plain_number({text}, {mark}, {is_share}) as {column.sql_type})"
+    if column.kind is Kind.INTEGER:
+        return f"read_integer({text}, {mark})"
+    if column.kind is Kind.FLAG:
+        return f"read_flag({text})"
+    if column.kind is Kind.ZONE:
+        return f"coalesce({zone_named(text)}, {text})"
+    if column.kind is Kind.CHOICE:
+        folded = f"regexp_replace(lower({text}), '[^a-z0-9]', '', 'g')"
+        choices = " ".join(f"when {literal(key(c))} then {literal(c)}" for c in column.choices)
+        usual = literal(column.choices[0])
+        return f"case {text} when {usual} then {text} else case {folded} {choices} end end"
+    if column.kind in DATE_KINDS:
+        dates, cell = quoted(f"dates {column.name}"), intake.cell(column.name)
+        return f"(select moment::{column.sql_type} from {dates} where written = {cell})"
+    return f"read_text({text})"
+
+
+def zone_named(text: str) -> str:
+    """SQL for the zone that a name or an alias means, or null."""
+    names = ", ".join(map(literal, BY_ANY_NAME))
+    zones = ", ".join(literal(zone.name) for zone in BY_ANY_NAME.values())
+    return f"[{zones}][list_position([{names}], upper({text}))]"
+
+
+def _or_default(column: Column, intake: Intake) -> str:
+    value = quoted(f"{column.name} value") if intake.cell(column.name) else "null"
+    if column.default is None:
+        return value
+    return f"coalesce({value}, {literal(column.default)}::{column.sql_type})"
+
+
+def _particulars(intake: Intake, values: dict[str, str]) -> dict[str, str]:
+    """SQL for where a row is from, and for what its feed implies."""
+    table, feed = intake.table, intake.feed
+    result = {
+        "source_file": literal(intake.name),
+        "source_row": "source_row",
+        "operating_day": values[table.day_column] if table.day_column else "operating_day",
+        "feed_rank": str(int(feed.rank)),
+        "is_pjm": str(feed.is_pjm),
+        "modified": repr(intake.modified),
+        "misfit": "misfit",
+    }
+    if table.is_timed:
+        result |= {TIME: TIME, "minutes": _minutes(intake, values)}
+    if table.is_prices:
+        unverified = f"({feed.rank is Rank.UNVERIFIED} or {values['is_verified']} is false)"
+        status = values["price_status"]
+        result["price_status"] = (
+            f"if({unverified} and {status} = 'posted', 'preliminary', {status})"
+        )
+        is_preliminary = f"{result['price_status']} = 'preliminary'"
+        result["feed_rank"] = f"if({is_preliminary}, {int(Rank.UNVERIFIED)}, {int(feed.rank)})"
+    if "status" in intake.layout.selectors:  # the report's load without losses is de-rated already
+        factor = values["loss_deration_factor"]
+        result["loss_deration_factor"] = f"if({_status(intake)} = {_WITHOUT_LOSSES}, 0, {factor})"
+    if intake.layout.is_load_report and not intake.cell("zone"):
+        seller = intake.cell("seller")
+        result["zone"] = f"coalesce({zone_named(f'trim({seller})') if seller else 'null'}, '')"
+    return result
+
+
+def _minutes(intake: Intake, values: dict[str, str]) -> str:
+    """A series is five-minute, on a day, if its feed says so or any row is off the hour.
+
+    So is a day's lone row at midnight, with which an export of five-minute rows often ends.
+    """
+    if intake.table.timing is Timing.HOURLY:
+        return "60"
+    if intake.feed.is_five_minute:
+        return "5"
+    market = intake.cell("market")
+    said = f"coalesce(contains({market}, '5'), false)" if market else "false"
+    if not intake.has_five_minutes:
+        return f"if({said}, 5, 60)"
+    series = [values[name] for name in intake.table.key if intake.cell(name)]
+    over = f"over (partition by {', '.join(['operating_day', *series, *filter(None, [market])])})"
+    is_lone = f"count(*) {over} = 1 and is_midnight and {intake.table.needs_time}"
+    return f"if({said} or bool_or(minute({TIME}) != 0) {over} or ({is_lone}), 5, 60)"
+
+
+def _read_dates(con: Connection, intake: Intake, given: list[tuple[Column, str]]) -> None:
+    """For each date column, a table of its different texts and what they mean."""
+    for column, cell in given:
+        texts = con.execute(
+            f"select distinct {cell} from placed where {cell} is not null"
+        ).fetchall()
+        create(
+            con,
+            quoted(f"dates {column.name}"),
+            {"written": "varchar", "moment": "timestamp"},
+            ((text, _moment(text, column.kind, intake.day_first)) for (text,) in texts),
+        )
+
+
+def _moment(text: str, kind: Kind, day_first: bool) -> date | datetime | None:
+    try:
+        if kind is Kind.DATE:
+            return times.read_date(text, day_first)
+        moment = times.read_moment(text, day_first)
+        if moment.tzinfo is None:
+            return moment
+        return moment.astimezone(UTC if kind is Kind.UTC_TIME else calendar.EASTERN).replace(
+            tzinfo=None
+        )
+    except (times.TimeError, OverflowError):
+        return None

@@ -1,0 +1,159 @@
+"""Checking typed rows against their table's declaration, with pandera."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any
+
+from prd_settle.database import Connection, quoted, records
+from prd_settle.errors import Problem
+from prd_settle.inputs.faults import KEPT_OF_A_KIND, Fault, Faults
+from prd_settle.inputs.tables.headers import VERSION_COLUMNS
+from prd_settle.inputs.tables.schema import Column, Kind, Table
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import pandera.pandas as pa
+
+ROWS_AT_A_TIME = 200_000
+_HOW_TO_WRITE = {
+    Kind.NUMBER: ("a number", "Write it like 1234.5."),
+    Kind.INTEGER: ("a whole number", "Write all its digits, like 51288."),
+    Kind.FLAG: ("true or false", "Write true or false."),
+    Kind.DATE: ("a date", "Write it like 2025-06-24."),
+    Kind.LOCAL_TIME: ("a date and time", "Write it like 2025-06-23 10:30."),
+    Kind.UTC_TIME: ("a date and time", "Write it like 2025-06-23T14:30:00Z."),
+}
+
+
+def validate(con: Connection, table: Table, faults: Faults) -> None:
+    """Note every row of `typed_<table>` that breaks a rule, with the days that it is for."""
+    first, last = con.execute(f"select min(rowid), max(rowid) from typed_{table.name}").fetchall()[
+        0
+    ]
+    if first is None:
+        return
+    schema = _schema(table)
+    for start in range(first, last + 1, ROWS_AT_A_TIME):
+        chunk = f"typed_{table.name} where rowid between {start} and {start + ROWS_AT_A_TIME - 1}"
+        failures = _failures(schema, _checked_columns(con, table, chunk))
+        if not failures:
+            continue
+        pnode = "pnode_id" if table.is_prices else "null"
+        for row in records(
+            con,
+            f"select rowid, *, {pnode} as price_pnode from {chunk} "
+            f"and rowid in (select unnest({sorted(failures)})) qualify row_number() over ("
+            "partition by source_file, operating_day, price_pnode order by source_row"
+            f") <= {KEPT_OF_A_KIND} order by source_file, source_row",
+        ):
+            for kind, cause, remedy in _explain(table, row, failures[row["rowid"]]):
+                problem = Problem(cause, remedy, row["source_file"], row["source_row"], kind)
+                faults.add(Fault(problem, table.name, *_days(table, row), row["price_pnode"]))
+
+
+def _bounds(column: Column) -> tuple[Decimal | int, Decimal | int]:
+    """The declared range; failing that, a size past which no real figure goes."""
+    most = 10 ** (13 - column.places) if column.kind is Kind.NUMBER else 10**18
+    return (
+        -most if column.minimum is None else column.minimum,
+        most if column.maximum is None else column.maximum,
+    )
+
+
+def _schema(table: Table) -> pa.DataFrameSchema:
+    import pandera.pandas as pa
+
+    columns = {"is_read": pa.Column(checks=pa.Check.eq(True, error="read"))}
+    for column in table.columns:
+        is_number = column.kind in (Kind.NUMBER, Kind.INTEGER)
+        needed = column.required and not column.blank_ok
+        if is_number or needed:
+            low, high = map(float, _bounds(column))
+            checks = [pa.Check.in_range(low, high, error="range")] if is_number else []
+            columns[column.name] = pa.Column(checks=checks, nullable=not needed, required=False)
+    rules = [
+        pa.Check(lambda rows, rule=rule: ~rule.broken(rows), error=f"rule {n}", ignore_na=False)
+        for n, rule in enumerate(table.rules)
+    ]
+    return pa.DataFrameSchema(columns, checks=rules)
+
+
+def _checked_columns(con: Connection, table: Table, chunk: str) -> pd.DataFrame:
+    """The rows as pandera takes them. Floats serve to compare; the stored values stay exact."""
+    cells = ["rowid", "unreadable is null and misfit is null as is_read"]
+    for column in table.columns:
+        name = quoted(column.name)
+        if column.kind in (Kind.NUMBER, Kind.INTEGER):
+            cells.append(f"{name}::double as {name}")
+        elif table.rules:
+            cells.append(name)
+        elif column.required:  # all that matters of text is that it is there
+            cells.append(f"if({name} is null, null, 1)::double as {name}")
+    rows: pd.DataFrame = con.execute(f"select {', '.join(cells)} from {chunk}").df()
+    return rows.set_index("rowid")
+
+
+def _failures(schema: pa.DataFrameSchema, rows: pd.DataFrame) -> dict[int, set[tuple[str, str]]]:
+    """For each row that fails, its failed checks with their columns."""
+    from pandera.errors import SchemaErrors
+
+    failed: dict[int, set[tuple[str, str]]] = {}
+    try:
+        schema.validate(rows, lazy=True, inplace=True)
+    except SchemaErrors as errors:
+        cases = errors.failure_cases[["index", "check", "column"]]
+        for index, check, column in cases.itertuples(index=False, name=None):
+            failed.setdefault(int(index), set()).add((check, "" if "rule" in check else column))
+    return failed
+
+
+def _explain(
+    table: Table, row: dict[str, Any], failed: set[tuple[str, str]]
+) -> Iterator[tuple[str, str, str]]:
+    """A kind, a cause and a remedy for each thing wrong with a row."""
+    if row["misfit"]:
+        remedy = "Put quotation marks around any cell that holds the separator, such as 1,234.5."
+        yield "row shape", f"{row['misfit']}.", remedy
+        return
+    unread, _, text = (row["unreadable"] or "").partition("\x1f")
+    if unread:
+        column = next(c for c in (*table.columns, *VERSION_COLUMNS) if c.name == unread)
+        choices = (f"one of {', '.join(column.choices)}", "Choose one of those.")
+        wanted, remedy = _HOW_TO_WRITE.get(column.kind, choices)
+        yield f"unreadable {unread}", f"{unread} is {text[:80]!r}, which is not {wanted}.", remedy
+    for check, name in sorted(failed):
+        if check == "not_nullable" and name != unread:
+            zero = ", with 0 if it was zero" if name.endswith("_mw") else ""
+            yield (
+                f"blank {name}",
+                f"{name} is blank or unreadable." if unread else f"{name} is blank.",
+                f"Fill it in{zero}.",
+            )
+        elif check == "range":
+            yield f"{name} out of range", *_out_of_range(table.column(name), row[name])
+        elif check.startswith("rule") and all(c != "not_nullable" for c, _ in failed):
+            rule = table.rules[int(check.split()[1])]
+            shown = {k: v.normalize() + 0 if isinstance(v, Decimal) else v for k, v in row.items()}
+            yield check, rule.cause.format(**shown), rule.remedy
+
+
+def _out_of_range(column: Column, value: Decimal | int) -> tuple[str, str]:
+    low, high = _bounds(column)
+    if column.minimum is not None and column.maximum is not None:
+        rule = f"must be from {low} to {high}"
+    elif value < low:
+        rule = "cannot be negative" if low == 0 else f"cannot be below {low:,}"
+    else:
+        rule = f"cannot be above {high:,}"
+    cause = f"{column.name} is {Decimal(value).normalize():f}, but {rule}."
+    return cause, column.remedy or "Check its sign and its unit."
+
+
+def _days(table: Table, row: dict[str, Any]) -> tuple[date | None, date | None]:
+    if table.in_force is None:
+        return row["operating_day"], row["operating_day"]
+    first, last = (row[name] for name in table.in_force)
+    return (None, None) if first and last and first > last else (first, last)
