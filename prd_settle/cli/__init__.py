@@ -15,7 +15,7 @@ from prd_settle.cli.common import MODEL, say
 from prd_settle.errors import InputError, RunError, is_interruption
 
 _MODULES = (
-    *("compute", "validate", "init", "reports", "store"),
+    *("compute", "validate", "init", "reports", "reconcile", "store"),
     *("batch", "fetch", "schedule", "sced", "programs"),
 )
 _NOT_COMMANDS = ("reports", "store", "programs")  # each other module is named after its command
