@@ -39,9 +39,14 @@ def operating_day(instant: datetime) -> date:
     return eastern(instant).date()
 
 
+def now() -> datetime:
+    """The instant by which days are past or due."""
+    return datetime.now(UTC)
+
+
 def yesterday() -> date:
     """The latest operating day that has ended."""
-    return operating_day(datetime.now(UTC)) - DAY
+    return operating_day(now()) - DAY
 
 
 def hour_ending(instant: datetime) -> str:
