@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Zone:
-    """A zone under its price name. `aliases` begins with the load feed's code, if it differs."""
+    """A zone under its price name. Its `aliases` are from the load feed and capacity workbooks."""
 
     name: str
     pnode_id: int
@@ -27,7 +27,7 @@ ZONES = {
         Zone("PECO", 51297, "East", ("PE",)),
         Zone("PEPCO", 51298, "East", ("PEP",)),
         Zone("PPL", 51299, "East", ("PL",)),
-        Zone("PENELEC", 51300, "East", ("PN",)),
+        Zone("PENELEC", 51300, "East", ("PN", "PENLC")),
         Zone("PSEG", 51301, "East", ("PS", "PSE&G")),
         Zone("RECO", 7633629, "East"),
         Zone("DOM", 34964545, "East"),
@@ -35,9 +35,9 @@ ZONES = {
         Zone("APS", 8394954, "West", ("AP",)),
         Zone("ATSI", 116013753, "West"),
         Zone("COMED", 33092371, "West", ("CE",)),
-        Zone("DAY", 34508503, "West"),
+        Zone("DAY", 34508503, "West", ("DAYTON",)),
         Zone("DEOK", 124076095, "West"),
-        Zone("DUQ", 37737283, "West"),
+        Zone("DUQ", 37737283, "West", ("DLCO",)),
         Zone("EKPC", 970242670, "West"),
         Zone("OVEC", 1709725933, "West"),
     )
