@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from prd_settle.errors import InputError, Problem
+from prd_settle.file_entries import FileEntry, read_entries
 from prd_settle.market.choices import ExemptionCap, Prefer, PriceTest
 from prd_settle.market.rules import Dated, Rules
 
@@ -36,6 +37,7 @@ class Config:
     encoding: str | None = None
     aliases: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     rules: Rules = field(default_factory=Rules)
+    files: tuple[FileEntry, ...] = ()
 
 
 def find_config(named: Path | None = None, inputs: Sequence[Path] = ()) -> Config:
@@ -52,11 +54,13 @@ def read_config(path: Path) -> Config:
     """The settings in a file. Folders in it are relative to the file."""
     readers = _readers(path)
     settings: dict[str, Any] = {}
-    problems = []
-    for key, value in _parse(path).items():
+    given = _parse(path)
+    settings["files"], problems = read_entries(given.pop("files", []), str(path))
+    for key, value in given.items():
         if key not in readers:
-            close = difflib.get_close_matches(key, readers, n=1)
-            remedy = f"Did you mean {close[0]}?" if close else f"Use: {', '.join(readers)}."
+            known = [*readers, "files"]
+            close = difflib.get_close_matches(key, known, n=1)
+            remedy = f"Did you mean {close[0]}?" if close else f"Use: {', '.join(known)}."
             problems.append(Problem(f"{key} is not a setting.", remedy, str(path)))
             continue
         try:

@@ -17,6 +17,7 @@ from prd_settle.market.zones import BY_ANY_NAME, ZONES
 EXTRA_TYPES = {
     "operating_day": "date",
     "feed_rank": "tinyint",
+    "priority": "integer",
     "is_pjm": "boolean",
     "modified": "double",
     "version_nbr": "bigint",
@@ -165,6 +166,7 @@ def _particulars(intake: Intake, values: dict[str, str]) -> dict[str, str]:
         "source_row": "source_row",
         "operating_day": values[table.day_column] if table.day_column else "operating_day",
         "feed_rank": str(int(feed.rank)),
+        "priority": str(intake.entry.priority),
         "is_pjm": str(feed.is_pjm),
         "modified": repr(intake.modified),
         "misfit": "misfit",

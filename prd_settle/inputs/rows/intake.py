@@ -1,9 +1,10 @@
 """One grid on its way into one table."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 from prd_settle.errors import Problem
+from prd_settle.file_entries import FileEntry
 from prd_settle.inputs.faults import Faults
 from prd_settle.inputs.rows.layout import Layout
 from prd_settle.inputs.tables.feeds import Feed
@@ -21,6 +22,7 @@ class Intake:
     faults: Faults
     first: date | None
     last: date | None
+    entry: FileEntry = field(default_factory=FileEntry)
     day_first: bool = False
     decimal_mark: str = "."
     has_five_minutes: bool = False  # on any day

@@ -176,6 +176,7 @@ class Reader:
         table = layout.table.name
         modified = item.on_disk.stat().st_mtime if item.on_disk else 0.0
         intake = Intake(item.name, modified, item.feed, layout, self.faults, self.first, self.last)
+        intake.entry = next((e for e in self.config.files if e.matches(item.name)), intake.entry)
         if problems := header_problems(layout, item.name):
             self._refuse(item, table, problems, self._days_of_refused(grid, intake))
             return
