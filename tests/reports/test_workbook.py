@@ -209,11 +209,12 @@ def test_a_workbook_that_is_open_in_excel_gives_a_clear_message(worked, cli, mon
     move = type(target).replace
 
     def locked(path, destination):
-        if path.name == BOOK and path.parent.name == "out":
+        if destination.name == BOOK and destination.parent.name == "out":
             raise PermissionError(13, "The process cannot access the file")
         return move(path, destination)
 
     monkeypatch.setattr(type(target), "replace", locked)
+    monkeypatch.setattr("prd_settle.output.disk.RENAME_PAUSES", ())
     done = cli("export", "--day", DAY, "--store", worked / "store", "--out", "out")
     assert done.status == 1
     assert "open in Excel" in done.err
