@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import date
 
 SHOWN_OF_A_KIND = 25
 
@@ -55,6 +56,15 @@ def listing(names: Iterable[object], most: int = 6) -> str:
     texts = [str(name) for name in names]
     shown = ", ".join(texts[:most])
     return f"{shown} and {len(texts) - most:,} more" if len(texts) > most else shown
+
+
+def day_spans(days: Iterable[date], most: int = 6) -> str:
+    """`2025-07-01 to 2025-07-03, 2025-07-09`, for messages."""
+    runs: list[tuple[date, ...]] = []
+    for day in sorted(set(days)):
+        joins = runs and (day - runs[-1][-1]).days == 1
+        runs.append((runs.pop()[0], day) if joins else (day,))
+    return listing((" to ".join(map(str, run)) for run in runs), most)
 
 
 class InputError(ValueError):
