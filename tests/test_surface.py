@@ -12,6 +12,7 @@ import io
 import json
 import pkgutil
 import shutil
+import sys
 import tempfile
 import typing
 from contextlib import chdir, redirect_stderr, redirect_stdout
@@ -179,7 +180,9 @@ def lost(released, found):
 
 @pytest.fixture(scope="module")
 def today():
-    return surface()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setitem(sys.modules, "matplotlib", None)  # drawing takes a third of the time
+        return surface()
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.stem)

@@ -15,10 +15,10 @@ from prd_settle.cli.common import MODEL, say
 from prd_settle.errors import InputError, RunError, is_interruption
 
 _MODULES = (
-    *("compute", "validate", "init", "reports", "reconcile", "store"),
+    *("compute", "validate", "init", "explain", "reconcile", "export", "store"),
     *("batch", "fetch", "schedule", "sced", "programs"),
 )
-_NOT_COMMANDS = ("reports", "store", "programs")  # each other module is named after its command
+_NOT_COMMANDS = ("store", "programs")  # each other module is named after its command
 
 
 def _show_version(asked: bool) -> None:

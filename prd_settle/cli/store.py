@@ -1,4 +1,4 @@
-"""The commands that read the store: `runs`, `export`, `diff`, `verify` and `query`."""
+"""The commands that read the store: `runs`, `diff`, `verify` and `query`."""
 
 from __future__ import annotations
 
@@ -10,9 +10,8 @@ import typer
 from prd_settle.cli import common, store_printing
 from prd_settle.cli.common import REVIEW, say
 from prd_settle.cli.periods import Month, period
-from prd_settle.cli.store_options import AsJson, PerAccount, formats_of
-from prd_settle.errors import InputError, Problem, listing, report
-from prd_settle.market import calendar
+from prd_settle.cli.store_options import AsJson
+from prd_settle.errors import InputError, Problem, report
 
 if TYPE_CHECKING:
     from prd_settle.store import Store
@@ -59,59 +58,6 @@ def runs(
     if not found:
         absent = " There is no such folder." * (not kept.path.exists())
         say(f"No versions in {kept.path}.{absent}", err=as_json)
-
-
-@app.command(rich_help_panel=REVIEW)
-def export(
-    out: common.Out,
-    day: common.OptionalDay = None,
-    version: Annotated[
-        int | None, typer.Option(metavar="N", help="The day's version.", show_default="latest")
-    ] = None,
-    month: Month = None,
-    start: common.Start = None,
-    end: common.End = None,
-    lse: Annotated[str | None, typer.Option(metavar="NAME", help="This account alone.")] = None,
-    formats: common.Formats = None,
-    per_account: PerAccount = False,
-    store: common.StoreFolder = None,
-    config_file: common.ConfigFile = None,
-) -> None:
-    """Write a stored day, or the latest versions of many, as CSV files and a workbook.
-
-    Example: prd-settle export --month 2025-07 --lse ACME --out july
-    """
-    from prd_settle.output.folder import staged_folder
-    from prd_settle.reports.export import write_results
-
-    first, last = period(day, month, start, end)
-    if not first or not last:
-        cause = "The days to export are not given."
-        raise InputError(Problem(cause, "Give --day, --month, or both --start and --end."))
-    wanted = formats_of(formats, per_account)
-    with (
-        _open(store, config_file).results(first, last, version) as results,
-        staged_folder(out) as folder,
-        common.progress("Writing") as advance,
-    ):
-        files = write_results(
-            results, folder, wanted, account=lse, per_account=per_account, progress=advance
-        )
-    stored = {record.day for record in results.days}
-    if absent := [each for each in calendar.days_between(first, last) if each not in stored]:
-        cause = f"The totals leave out {_count(len(absent), 'day')} with no version: "
-        common.warn([Problem(f"{cause}{listing(absent)}.", "Settle them with batch.")])
-    if early := [record.day for record in results.days if record.price_status != "posted"]:
-        common.warn([Problem(f"Prices are preliminary on {listing(early)}.")])
-    if len(readings := {(r.options.price_test, r.options.exemption_cap) for r in results.days}) > 1:
-        cause = f"The days were settled under {len(readings)} different readings."
-        common.warn([Problem(cause, "prd-settle runs lists them.")])
-    if first == last:
-        say(f"Version {results.days[0].version} of {first}:")
-    else:
-        say(f"The latest versions of {_count(len(stored), 'day')}:")
-    for file in files:
-        say(f"  {out / file.name}")
 
 
 @app.command(rich_help_panel=REVIEW)

@@ -10,6 +10,10 @@ from prd_settle.market.choices import Format
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for a script to read.")]
 NoStore = Annotated[bool, typer.Option("--no-store", help="Keep no version.")]
+NameByAccount = Annotated[
+    bool,
+    typer.Option("--name-by-account", help="Put the account in each file's name."),
+]
 PerAccount = Annotated[
     bool, typer.Option("--per-account", help="Write a workbook for each account, not one for all.")
 ]

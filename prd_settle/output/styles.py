@@ -36,6 +36,8 @@ WHOLE = Style("0", align="center")
 DAY = Style("yyyy-mm-dd", align="center")
 TIME = Style("yyyy-mm-dd hh:mm", align="center")
 USD = Style("#,##0.00_);(#,##0.00)", align="right")
+# Written with "$", this would be a built-in format, which shows the reader's own currency.
+DOLLARS = USD.but(number="[$$-409]#,##0.00_);([$$-409]#,##0.00)")
 MWH = Style("#,##0.000_)", align="right")
 PRICE = Style("#,##0.00_)", align="right")
 RATE = Style("#,##0.000000_)", align="right")

@@ -1,18 +1,21 @@
 """Writing results into a folder, as CSV files and workbooks."""
 
-import re
-import unicodedata
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection
 from datetime import date
 from pathlib import Path
 
-from prd_settle.market.choices import Format
+from prd_settle.errors import Problem, listing
+from prd_settle.market import calendar
+from prd_settle.market.choices import Format, PriceStatus
 from prd_settle.output.csv_files import copy_csv
+from prd_settle.reports import words
+from prd_settle.reports.absences import absences
+from prd_settle.reports.file_names import account_paths, period_name
 from prd_settle.reports.scope import Scope, accounts, find_name
 from prd_settle.settlement.results import RESULT_TABLES, Results
 
+__all__ = ["cautions", "period_name", "write_results"]
 Progress = Callable[[int, int], None]
-_NAME_BYTES = 60  # of an account in a file's name: paths end at 260 characters on Windows
 
 
 def write_results(
@@ -22,54 +25,61 @@ def write_results(
     *,
     account: str | None = None,
     per_account: bool = False,
+    name_by_account: bool = False,
     progress: Progress | None = None,
 ) -> list[Path]:
     """Write the four tables, the workbook, or both into an existing folder. Returns the files.
 
-    `account` narrows everything to one LSE or PRD provider. `per_account` gives each account a
-    workbook of its own, in place of the common one. `progress` is called with (done, total).
+    `account` narrows everything to one LSE or PRD provider, and `name_by_account` puts it in each
+    file's name. `per_account` gives each account a workbook of its own, in place of the common
+    one. `progress` is called with (done, total).
     """
     if account is not None:
         account = find_name(account, accounts(results), "account")
     scope = Scope(results, account)
+
+    def named(file: str) -> Path:
+        if name_by_account and account is not None:
+            return account_paths(folder / file, [account])[0]
+        return folder / file
+
     written = []
     if Format.CSV in formats:
         for table in RESULT_TABLES:
-            written.append(folder / f"{table}.csv")
+            written.append(named(f"{table}.csv"))
             copy_csv(results.con, scope.query(table), written[-1])
     if Format.XLSX not in formats:
         return written
     from prd_settle.reports.workbook import write_statement
 
-    stem = f"statement_{period_name(scope.first, scope.last)}"
+    book = f"statement_{period_name(scope.first, scope.last)}.xlsx"
     if not per_account:
-        write_statement(scope, folder / f"{stem}.xlsx", progress)
-        return [*written, folder / f"{stem}.xlsx"]
+        write_statement(scope, named(book), progress)
+        return [*written, named(book)]
     names = accounts(results) if account is None else [account]
-    for done, (name, part) in enumerate(zip(names, file_names(names), strict=True), 1):
-        written.append(folder / f"{stem}_{part}.xlsx")
-        write_statement(Scope(results, name), written[-1])
+    paths = account_paths(folder / book, names)
+    for done, (name, path) in enumerate(zip(names, paths, strict=True), 1):
+        write_statement(Scope(results, name), path)
         if progress:
             progress(done, len(names))
-    return written
+    return [*written, *paths]
 
 
-def period_name(first: date, last: date) -> str:
-    """A day or a range of days, as part of a file's name."""
-    return str(first) if first == last else f"{first}_{last}"
-
-
-def file_names(names: Sequence[str]) -> list[str]:
-    """Each name as part of a file's name that any system allows. No two are the same."""
-    taken: set[str] = set()
-    parts = []
-    for name in names:
-        plain = re.sub(r"[^\w&+-]+", "_", unicodedata.normalize("NFC", name)).strip("_")
-        part = plain = plain.encode()[:_NAME_BYTES].decode(errors="ignore") or "account"
-        copy = 1
-        while part.casefold() in taken:
-            copy += 1
-            part = f"{plain}_{copy}"
-        taken.add(part.casefold())
-        parts.append(part)
-    return parts
+def cautions(results: Results, first: date, last: date, account: str | None) -> list[Problem]:
+    """What to know before taking the results' totals for those of the days that were asked for."""
+    found = []
+    stored = {record.day for record in results.days}
+    if absent := [day for day in calendar.days_between(first, last) if day not in stored]:
+        cause = f"The totals leave out {words.counted(len(absent), 'day')} with no version: "
+        found.append(Problem(f"{cause}{listing(absent)}.", "Settle them with batch."))
+    if account is not None:
+        account = find_name(account, accounts(results), "account")
+    if lacking := absences(Scope(results, account)):
+        remedy = "If it had load or demand then, add the rows and settle those days again."
+        found.append(Problem(f"There are no results for {listing(map(str, lacking))}.", remedy))
+    if early := [r.day for r in results.days if r.price_status is not PriceStatus.POSTED]:
+        found.append(Problem(f"Prices are preliminary on {listing(early)}."))
+    if len(readings := {(r.options.price_test, r.options.exemption_cap) for r in results.days}) > 1:
+        cause = f"The days were settled under {len(readings)} different readings."
+        found.append(Problem(cause, "prd-settle runs lists them."))
+    return found

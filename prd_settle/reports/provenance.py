@@ -9,9 +9,9 @@ from dataclasses import replace
 from datetime import date
 from functools import lru_cache
 
-from prd_settle.database import literal
 from prd_settle.errors import Problem
 from prd_settle.inputs import Source
+from prd_settle.reports.causes import by_cause
 from prd_settle.reports.scope import Scope
 
 SHARED_FILE = "(a file shared with other accounts)"
@@ -38,17 +38,6 @@ _OF_ACCOUNTS = {
     "late update": "A curve update came after the deadline, and was set aside.",
     "newest file": "Input files disagree, and the newest was taken.",
 }
-_PRICE_FILES = "select source_file from own_prices"
-_OWN_PRD = "where prd_id in (select prd_id from own_prd_attribution)"
-_OWN_FILES = {
-    "da_demand": "where lse = {name}",
-    "rt_load": "where lse = {name}",
-    "pricing_points": "where coalesce(lse, {name}) = {name} "
-    "and zone in (select zone from own_deviations)",
-    "prd_registrations": _OWN_PRD,
-    "prd_curves": _OWN_PRD,
-    "prd_dispatch": _OWN_PRD,
-}
 
 
 class Provenance:
@@ -58,38 +47,26 @@ class Provenance:
         self._scope = scope
         if scope.account is not None:
             self._learn_names(scope.account)
-        self.warnings: dict[Problem, list[date]] = {}
+        shown_on: list[tuple[date, Problem]] = []
         self.sources: dict[Source, list[date]] = {}
         for record in scope.results.days:
             for warning in record.warnings:
                 if shown := warning if scope.account is None else self._own_warning(warning):
-                    self.warnings.setdefault(shown, []).append(record.day)
+                    shown_on.append((record.day, shown))
             for source in record.sources:
                 if scope.account is None or source.name in self._files:
                     name = source.name if scope.account is None else self._file_name(source.name)
                     kept = replace(source, name=name, rows=0, path="")
                     self.sources.setdefault(kept, []).append(record.day)
+        self.warnings = by_cause(shown_on)
 
     def _learn_names(self, account: str) -> None:
-        def column(query: str) -> set[str]:
-            rows = self._scope.results.con.execute(f"select distinct * from ({query})").fetchall()
-            return {value for (value,) in rows if value is not None}
-
-        own_rows = [
-            f"select source_file from {table} {where.format(name=literal(account))}"
-            for table, where in _OWN_FILES.items()
-        ]
-        self._files = column(
-            " union ".join([*own_rows, _PRICE_FILES, "select source_file from own_bor_rates"])
-        )
-        self._is_lse = bool(self._scope.count("own_statement"))
-        self._own = {account} | column("select prd_id from own_prd_attribution")
-        self._everyone = frozenset(
-            column(
-                "select account from statement union "
-                "select unnest([lse, provider, prd_id]) from prd_attribution"
-            )
-        )
+        scope = self._scope
+        self._files = {row["source_file"] for row in scope.records(f"from {scope.table('files')}")}
+        self._is_lse = bool(scope.count("own_deviations"))
+        prd = scope.records("select distinct prd_id from own_prd_attribution")
+        self._own = {account, *(row["prd_id"] for row in prd)}
+        self._everyone = frozenset(row["name"] for row in scope.report("names"))
 
     def _file_name(self, name: str) -> str:
         own = set(map(_words, self._own))
@@ -112,7 +89,8 @@ class Provenance:
         if kind in _OF_ACCOUNTS and (is_named or is_cut or kind == "newest file"):
             unsure = "" if is_named else " This may concern other accounts only."
             return Problem(_OF_ACCOUNTS[kind] + unsure, warning.remedy, kind=kind)
-        if is_named and named <= self._own and is_own_file and file == warning.file:
+        is_safe = named <= self._own and not is_cut and file == warning.file
+        if is_safe and (is_named or (self._is_lse and kind not in _OF_ACCOUNTS)):
             return warning
         cause = f"The input gave a warning that concerns this account ({kind})."
         return Problem(cause, "See the full statement.", kind=kind) if is_named else None

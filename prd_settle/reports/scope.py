@@ -10,24 +10,7 @@ from prd_settle.database import literal
 from prd_settle.errors import InputError, Problem, listing
 from prd_settle.settlement.results import EVIDENCE_TABLES, RESULT_TABLES, Results
 
-# Each table as one account may see it. A provider's share of the exemption would give away the
-# position of the LSE that serves the load, so it is blank for PRD that the account only provides.
-_OWN_ROWS = {
-    "statement": "from statement where account = {name}",
-    "prd_attribution": (
-        "select * replace (if(lse = {name}, exempt_mwh, null) as exempt_mwh, "
-        "if(lse = {name}, bor_avoided_usd, null) as bor_avoided_usd) "
-        "from prd_attribution where {name} in (lse, provider)"
-    ),
-    "prices": (
-        "from prices semi join ("
-        "select pnode_id, interval_start_utc from charges where lse = {name} union "
-        "select pnode_id, interval_start_utc from prd_attribution where {name} in (lse, provider)"
-        ") using (pnode_id, interval_start_utc)"
-    ),
-    "bor_rates": "from bor_rates semi join (from statement where account = {name}) "
-    "using (operating_day)",
-}
+_NARROWED_BY_QUERY = ("statement", "prd_attribution", "prices", "bor_rates", "files")
 _VIEWS = ("prices", "hours", "lines", "prd", "charges")
 
 
@@ -42,8 +25,11 @@ class Scope:
         """SQL for the rows of a table that are in scope, to follow `from`."""
         if self.account is None:
             return name
-        rows = _OWN_ROWS.get(name, f"from {name} where lse = {{name}}")
-        return f"({rows.format(name=literal(self.account))})"
+        if name not in _NARROWED_BY_QUERY:
+            return f"(from {name} where lse = {literal(self.account)})"
+        rows = database.sql_text(f"reports/own/{name}")
+        self.results.con.execute(f"create or replace temp macro {name}_of(whose) as table\n{rows}")
+        return f"{name}_of({literal(self.account)})"
 
     def query(self, name: str) -> str:
         """A result or evidence table, sorted by its key."""
@@ -76,6 +62,10 @@ class Scope:
         """A query's rows as dicts."""
         return database.records(self.results.con, query)
 
+    def report(self, name: str) -> list[dict[str, Any]]:
+        """The rows of `sql/reports/<name>.sql`, as dicts."""
+        return self.records(database.sql_text(f"reports/{name}"))
+
     def count(self, rows: str) -> int:
         """The number of rows of a table or a query in brackets."""
         return int(database.scalar(self.results.con, f"select count(*) from {rows}"))
@@ -93,8 +83,8 @@ class Scope:
 
 def accounts(results: Results) -> list[str]:
     """Every LSE that has a statement, and every PRD provider."""
-    query = "select account from statement union select provider from prd_attribution order by 1"
-    return [name for (name,) in results.con.execute(query).fetchall()]
+    names = database.records(results.con, database.sql_text("reports/names"))
+    return [row["name"] for row in names if row["is_account"]]
 
 
 def find_name(wanted: str, names: list[str], what: str) -> str:

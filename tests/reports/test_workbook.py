@@ -10,7 +10,7 @@ import pytest
 
 from prd_settle.output import sheets
 from prd_settle.output.styles import AMBER, GREEN
-from prd_settle.reports.export import file_names
+from prd_settle.reports.file_names import file_names
 from prd_settle.reports.workbook import contents
 from tests.reports.conftest import (
     DAY,

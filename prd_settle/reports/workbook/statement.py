@@ -1,25 +1,23 @@
 """The first sheet: the period's amounts by line item, on one page."""
 
 from collections.abc import Sequence
-from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from prd_settle.market import calendar
-from prd_settle.market.choices import PriceStatus
 from prd_settle.market.lines import LINE_ITEMS
 from prd_settle.output import styles
 from prd_settle.output.styles import MWH, TEXT, USD, Style
 from prd_settle.output.xlsx import OWN_ROW, Book, Formula
 from prd_settle.reports import words
+from prd_settle.reports.absences import absences
+from prd_settle.reports.workbook.basis import write_basis, write_warnings
 from prd_settle.reports.workbook.contents import Contents
 from prd_settle.reports.workbook.form import ALERT, Form
 from prd_settle.reports.workbook.grid import Grids, flag_unless
-from prd_settle.settlement.results import DayRecord
 
+__all__ = ["write_basis", "write_statement_page"]
 _WIDTHS = (15, 36, 21, 21, 20)
 _LISTED = 10
-_TOTAL = USD.but(number='"$"#,##0.00_);("$"#,##0.00)')
 _NO_RATE = "no rate"
 _EXEMPTION = (
     ("Gross deviation from day-ahead, MWh", "gross_deviation_mwh", MWH, "live_gross"),
@@ -46,8 +44,8 @@ def write_statement_page(book: Book, contents: Contents, grids: Grids) -> None:
     """Write the sheet."""
     form, days = Form(book, "Statement", _WIDTHS), contents.scope.results.days
     form.title("PJM shadow settlement statement", contents.whose)
-    write_basis(form, days, has_reading=bool(contents.lses))
-    _warnings(form, contents)
+XX
+    write_warnings(form, contents.provenance.warnings, len(days))
     if contents.lses:
         _line_items(form, contents, grids)
         _exemption(form, contents, grids)
@@ -55,7 +53,9 @@ def write_statement_page(book: Book, contents: Contents, grids: Grids) -> None:
         form.header(["", "Charges and credits", "", "", "Amount $"])
         net = sum(row["provider_usd"] for row in contents.scope.records(_PRD_TOTALS))
         form.ruled(
-            [None, "Net amount", None, None, net], [TEXT, *[TEXT] * 3, _TOTAL], is_total=True
+            [None, "Net amount", None, None, net],
+            [TEXT, *[TEXT] * 3, styles.DOLLARS],
+            is_total=True,
         )
     if len(contents.lses) > 1:
         _accounts(form, contents)
@@ -64,44 +64,6 @@ def write_statement_page(book: Book, contents: Contents, grids: Grids) -> None:
     form.page.add(height=10)
     for note in _notes(contents):
         form.note(note)
-
-
-def write_basis(form: Form, days: Sequence[DayRecord], *, has_reading: bool = True) -> None:
-    """The facts that any amount depends on: period, version, prices and reading."""
-    settled = {record.day for record in days}
-    first, last = min(settled), max(settled)
-    if first == last:
-        form.fact("Operating day", f"{first:%A}, {_long(first)}")
-    else:
-        form.fact("Period", f"{_long(first)} to {_long(last)}, {words.counted(len(days), 'day')}")
-    if absent := set(calendar.days_between(first, last)) - settled:
-        form.fact("Not included", f"No results for {words.spans(absent)}", ALERT)
-    form.fact("Version", words.versions(days))
-    by_status = {s: [r.day for r in days if r.price_status is s] for s in reversed(PriceStatus)}
-    for status, on in by_status.items():
-        if on:
-            when = f" ({words.spans(on, 2)})" if len(on) < len(days) else ""
-            look = styles.PARAGRAPH if status is PriceStatus.POSTED else ALERT
-            form.fact("Prices", words.PRICE_STATUSES[status] + when, look)
-    readings: dict[str, list[date]] = {}
-    for record in days if has_reading else ():
-        name = words.reading(record.options.price_test, record.options.exemption_cap)
-        readings.setdefault(name, []).append(record.day)
-    for name, on in readings.items():
-        when = f" ({words.spans(on, 2)})" if len(readings) > 1 else ""
-        form.fact("Reading", f"Manual 11 §12.1.5: {name}{when}")
-
-
-def _long(day: date) -> str:
-    return f"{day:%B} {day.day}, {day.year}"
-
-
-def _warnings(form: Form, contents: Contents) -> None:
-    count = len(contents.provenance.warnings)
-    if count:
-        form.fact("Warnings", f"{count:,}: see the Warnings sheet", ALERT)
-    else:
-        form.fact("Warnings", "None")
 
 
 def _figures(
@@ -144,7 +106,7 @@ def _line_items(form: Form, contents: Contents, grids: Grids) -> None:
         _figures(form, contents, [line, name], (amount, USD, formula))
     net = contents.totals["net_amount_usd"]
     label = "Net amount owed to PJM" if net >= 0 else "Net amount (owed by PJM)"
-    total = (net, _TOTAL, f"ROUND(SUM(D{top}:D{form.page.rows}),2)")
+    total = (net, styles.DOLLARS, f"ROUND(SUM(D{top}:D{form.page.rows}),2)")
     _figures(form, contents, [None, label], total, is_total=True)
     days = stated[min(stated)]["days"]
     for line in LINE_ITEMS:
