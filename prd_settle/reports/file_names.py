@@ -9,6 +9,7 @@ from datetime import date
 from pathlib import Path
 
 from prd_settle.errors import Problem, listing
+from prd_settle.output import disk
 
 _NAME_BYTES = 60  # of an account in a file's name
 
@@ -35,8 +36,11 @@ def file_names(names: Sequence[str]) -> list[str]:
 
 
 def account_paths(path: Path, accounts: Sequence[str]) -> list[Path]:
-    """For each account, the path with its name added: `charges.csv` gives `charges_ACME.csv`."""
-    return [path.with_stem(f"{path.stem}_{part}") for part in file_names(accounts)]
+    """For each account, the path with its name added: `charges.csv` gives `charges_ACME.csv`.
+
+    A name that would make the path too long for Windows is cut.
+    """
+    return [disk.fitting(path.with_stem(f"{path.stem}_{part}")) for part in file_names(accounts)]
 
 
 def replaced_accounts(new: Path, out: Path) -> list[Problem]:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from prd_settle.output import disk
 from tests.reports.conftest import WORKED, cells_of, line_of, rows_of, run, table, write_day
 
 DAYS = ("2025-10-01", "2025-10-02", "2025-10-03")
@@ -90,3 +91,15 @@ def test_no_amount_has_a_built_in_currency_format(export):
         styles = book.read("xl/styles.xml").decode()
     assert "[$$-409]" in styles
     assert [n for n in (5, 6, 7, 8, 42, 44) if f'numFmtId="{n}"' in styles] == []
+
+
+def test_a_long_name_is_cut_to_keep_its_path_within_the_limit_of_windows(cli, monkeypatch):
+    monkeypatch.setattr(disk, "LONGEST_PATH", 259)
+    for end in "AB":
+        write_day(f"in/{end}", WORKED, name="N" * 58 + end)
+        Path(f"in/{end}/prd_registrations.csv").unlink()
+    out = Path.cwd() / ("o" * (189 - len(str(Path.cwd()))))
+    run("compute", "--day", "2025-07-15", "--input", "in", "--per-account", "--out", out)
+    books = list(out.glob("*.xlsx"))
+    assert {cells_of(book)["Statement"][1][0][-1] for book in books} == {"A", "B"}
+    assert max(len(str(book)) for book in books) <= 259
