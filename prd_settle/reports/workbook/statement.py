@@ -44,7 +44,8 @@ def write_statement_page(book: Book, contents: Contents, grids: Grids) -> None:
     """Write the sheet."""
     form, days = Form(book, "Statement", _WIDTHS), contents.scope.results.days
     form.title("PJM shadow settlement statement", contents.whose)
-XX
+    lacking = absences(contents.scope)
+    write_basis(form, days, has_reading=bool(contents.lses), lacking=lacking)
     write_warnings(form, contents.provenance.warnings, len(days))
     if contents.lses:
         _line_items(form, contents, grids)
