@@ -60,11 +60,15 @@ def listing(names: Iterable[object], most: int = 6) -> str:
 
 def day_spans(days: Iterable[date], most: int = 6) -> str:
     """`2025-07-01 to 2025-07-03, 2025-07-09`, for messages."""
-    runs: list[tuple[date, ...]] = []
+    runs: list[list[date]] = []
     for day in sorted(set(days)):
-        joins = runs and (day - runs[-1][-1]).days == 1
-        runs.append((runs.pop()[0], day) if joins else (day,))
-    return listing((" to ".join(map(str, run)) for run in runs), most)
+        if runs and (day - runs[-1][-1]).days == 1:
+            runs[-1].append(day)
+        else:
+            runs.append([day])
+    shown = ", ".join(f"{run[0]} to {run[-1]}" if run[1:] else str(run[0]) for run in runs[:most])
+    rest = sum(map(len, runs[most:]))
+    return f"{shown} and {rest:,} more" if rest else shown
 
 
 class InputError(ValueError):

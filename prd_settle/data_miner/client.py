@@ -3,6 +3,7 @@
 import ipaddress
 import json
 import os
+import ssl
 from collections import deque
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -12,6 +13,7 @@ from time import monotonic, sleep
 from typing import Any, Self
 
 import httpx
+import truststore
 
 from prd_settle import __version__
 from prd_settle.errors import InputError, Problem, RunError
@@ -66,6 +68,25 @@ def _key() -> str:
     raise InputError(Problem(f"The environment variable {KEY_VARIABLE} {fault}.", remedy))
 
 
+def _certificates() -> ssl.SSLContext:
+    """The system's store, where a company puts the certificate of a proxy that opens traffic."""
+    file, folder = os.environ.get("SSL_CERT_FILE"), os.environ.get("SSL_CERT_DIR")
+    if not (file or folder):
+        return truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    try:
+        return ssl.create_default_context(cafile=file or None, capath=folder or None)
+    except OSError:
+        cause = "is named in SSL_CERT_FILE, and is not a file of certificates."
+        raise InputError(Problem(cause, "Give a PEM file, or unset it.", file)) from None
+
+
+def _certificate_fault(error: BaseException | None) -> str:
+    """Why a certificate was refused, if that is what lies under the error."""
+    while error and not isinstance(error, ssl.SSLCertVerificationError):
+        error = error.__cause__ or error.__context__
+    return str(getattr(error, "verify_message", None) or error or "")
+
+
 class DataMiner:
     """One session with the API. `tell` is given a line whenever there is a wait to explain."""
 
@@ -73,6 +94,7 @@ class DataMiner:
         self._key = _key()
         self._url = base_url(os.environ.get(URL_VARIABLE, ""))
         self._tell = tell
+        self.page_rows = PAGE_ROWS
         self._limit = MEMBER_REQUESTS_A_MINUTE if member else REQUESTS_A_MINUTE
         self._answered: deque[float] = deque(maxlen=self._limit)
         self._client = httpx.Client(
@@ -84,7 +106,8 @@ class DataMiner:
             },
             timeout=TIMEOUT,
             follow_redirects=False,  # the key goes to this address and no other
-            trust_env=not _is_local(self._url),  # proxies, and a company's own certificates
+            trust_env=not _is_local(self._url),  # proxies
+            verify=_certificates(),
         )
 
     def __enter__(self) -> Self:
@@ -112,7 +135,7 @@ class DataMiner:
         seen: set[int] = set()
         count, expected = 0, None
         while expected is None or count < expected:
-            query = {"rowCount": str(PAGE_ROWS), "startRow": str(count + 1), **filters}
+            query = {"rowCount": str(self.page_rows), "startRow": str(count + 1), **filters}
             page, total = self._page(feed, query)
             marks = {hash(tuple(row.values())) for row in page}
             count += len(page)
@@ -153,6 +176,12 @@ class DataMiner:
         try:
             return self._client.get(feed, params=query)
         except httpx.RequestError as error:
+            if fault := _certificate_fault(error):  # it would be the same the next time
+                raise RunError(
+                    f"{self._url.host}: its certificate is not trusted ({fault.rstrip('.')}).\n"
+                    "  If your company's proxy opens traffic, have its certificate put in this "
+                    "computer's store, or name it in SSL_CERT_FILE."
+                ) from None
             raise _PassingError(f"no whole reply ({type(error).__name__}: {error})") from None
         finally:
             self._answered.append(monotonic())

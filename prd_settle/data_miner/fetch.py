@@ -2,30 +2,32 @@
 
 import tempfile
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from prd_settle import database
 from prd_settle.config import Config
 from prd_settle.data_miner import files, queries
 from prd_settle.data_miner.client import DataMiner, RefusedError, Row
-from prd_settle.data_miner.queries import DAY_AHEAD, FINAL, FIVE_MINUTE, RATES, REAL_TIME, Feed
-from prd_settle.errors import InputError, Problem, RunError, listing
-from prd_settle.inputs import TypedRows, discovery, read_rows
-from prd_settle.inputs.tables import settlement as tables
+from prd_settle.data_miner.needs import needs
+from prd_settle.data_miner.queries import (
+    DAY_AHEAD,
+    FINAL,
+    FINAL_FIVE_MINUTE,
+    FIVE_MINUTE,
+    RATES,
+    REAL_TIME,
+    SCHEDULE_RATES,
+    Feed,
+)
+from prd_settle.errors import InputError, Problem, RunError, day_spans, listing
+from prd_settle.inputs import discovery
 from prd_settle.market import calendar
-from prd_settle.market.zones import ZONES
 
 SUBFOLDER = "pjm"
-_OWN_TABLES = (
-    tables.DA_DEMAND,
-    tables.RT_LOAD,
-    tables.PRICING_POINTS,
-    tables.PRD_REGISTRATIONS,
-    tables.BOR_RATES,
-)
+
+_OPTIONAL = (FINAL_FIVE_MINUTE, FINAL, RATES, SCHEDULE_RATES)  # a day can be settled without them
 
 Counts = Counter[tuple[date, int]]  # intervals received, by day and pnode
 
@@ -48,48 +50,82 @@ def fetch_days(
     out: Path | None = None,
     five_minute: bool = False,
     member: bool = False,
+    not_due: Collection[date] = (),
     tell: Callable[[str], None] = lambda line: None,
 ) -> Fetched:
     """Download the days' prices and rates, by default to a folder below `config.inputs`.
 
-    Data that PJM has not posted is a warning. On any error no file has changed. `tell` is given
-    lines of progress, and `member` allows the request rate of PJM's members.
+    Data that PJM has not posted is a warning, but for days that are `not_due`. On any error no
+    file has changed. `tell` is given lines of progress, and `member` allows members' request rate.
     """
     with (
         DataMiner(member=member, tell=tell) as client,
         tempfile.TemporaryDirectory(prefix="prd-settle-") as scratch,
     ):
         folder, warnings = _folder(config, out)
-        pnodes, own_rates = _needs(days, config)
+        pnodes, own_rates = needs(days, config)
         downloads = files.Downloads(Path(scratch))
         downloads.withdraw_rates(files.days_held(folder, RATES, own_rates))
-        this_month = (calendar.yesterday() + calendar.DAY).replace(day=1)
-        plan = {
-            DAY_AHEAD: days,
-            REAL_TIME: days,
-            # Five-minute prices outrank hourly ones, so old ones would hide a correction.
-            FIVE_MINUTE: days if five_minute else files.days_held(folder, FIVE_MINUTE, days),
-            FINAL: [day for day in days if day < this_month],
-            RATES: [day for day in days if day not in own_rates],
-        }
-        rows = {}
-        for feed, wanted in ((feed, wanted) for feed, wanted in plan.items() if wanted):
-            tell(f"Fetching {feed.name} for {_describe(wanted)}.")
-            if feed is RATES:
-                replies = queries.rates(client, wanted)
-            else:
-                replies = queries.prices(client, feed, wanted, pnodes)
+        received: dict[Feed, Counts] = {}
+        for feed, wanted in _plan(days, folder, own_rates, five_minute).items():
+            tell(f"Fetching {feed.name} for {day_spans(wanted)}.")
+            final = received.get(FINAL_FIVE_MINUTE, Counter()) if feed is FIVE_MINUTE else Counter()
             try:
-                counts = _collect(feed, replies, downloads)
+                replies = _replies(client, feed, wanted, pnodes, final, tell)
+                received[feed] = _collect(feed, replies, downloads)
             except RefusedError as error:
-                if feed not in (FINAL, RATES):  # a day can be settled without these two
+                if feed not in _OPTIONAL:
                     raise
                 warnings.append(Problem(str(error), "Download that feed by hand.", kind="refused"))
             else:
-                rows[feed.name] = counts.total()
-                warnings += _gaps(feed, wanted, pnodes, counts)
+                due = set(wanted).difference(not_due)
+                warnings += _gaps(feed, due, pnodes, received[feed] | final)
+        rows = {feed.name: counts.total() for feed, counts in received.items()}
         changed = downloads.publish(folder)
     return Fetched(folder, tuple(sorted(pnodes)), rows, tuple(changed), tuple(warnings))
+
+
+def _plan(
+    days: Collection[date], folder: Path, own_rates: Collection[date], five_minute: bool
+) -> dict[Feed, Collection[date]]:
+    """The days to ask of each feed, in the order of asking."""
+    this_month = (calendar.yesterday() + calendar.DAY).replace(day=1)
+    # Five-minute prices outrank hourly ones, so old ones would hide a correction.
+    held = (files.days_held(folder, feed, days) for feed in (FINAL_FIVE_MINUTE, FIVE_MINUTE))
+    by_five_minutes = days if five_minute else {day for some in held for day in some}
+    plan = {
+        DAY_AHEAD: days,
+        REAL_TIME: days,
+        FINAL_FIVE_MINUTE: by_five_minutes,
+        FIVE_MINUTE: by_five_minutes,
+        FINAL: [day for day in days if day < this_month],
+        RATES: [day for day in days if day not in own_rates],
+        SCHEDULE_RATES: days,
+    }
+    return {feed: wanted for feed, wanted in plan.items() if wanted}
+
+
+def _replies(
+    client: DataMiner,
+    feed: Feed,
+    days: Collection[date],
+    pnodes: Collection[int],
+    final: Counts,
+    tell: Callable[[str], None],
+) -> Iterator[list[Row]]:
+    """A feed's rows. An archive that takes no filter is read only for what `final` lacks."""
+    if feed.day_column:
+        yield from queries.rates(client, feed, days)
+        return
+    unfiltered = [] if feed.takes_type else queries.archived(feed, days)
+    yield from queries.prices(client, feed, set(days).difference(unfiltered), pnodes)
+    if short := _short(feed, unfiltered, pnodes, final):
+        its_days = {day for some in short.values() for day in some}
+        tell(
+            f"Pnode {listing(short)} has no final five-minute prices for {day_spans(its_days)}. "
+            "PJM's archive gives every pnode or none, so this is slow."
+        )
+        yield from queries.prices(client, feed, its_days, set(short))
 
 
 def _folder(config: Config, out: Path | None) -> tuple[Path, list[Problem]]:
@@ -113,58 +149,14 @@ def _folder(config: Config, out: Path | None) -> tuple[Path, list[Problem]]:
     return folder, []
 
 
-def _needs(days: Collection[date], config: Config) -> tuple[set[int], set[date]]:
-    """The pnodes to ask for, and the days whose rates the user has in files of their own."""
-    first, last = min(days), max(days)
-    with read_rows(config.inputs, _OWN_TABLES, config, first, last) as typed:
-        # A faulty row is for `compute` to report. An unread file could hide any number of pnodes.
-        unread = [f for f in typed.faults if f.spoils and f.first is f.last is None]
-        if unread:
-            raise InputError(*dict.fromkeys(fault.problem for fault in unread))
-        pnodes, own_rates = _pnodes(typed, first, last), _own_rates(typed)
-        has_positions = bool(typed.days("da_demand", "rt_load"))
-    if not has_positions:  # prices can be had before the day's own files arrive
-        with read_rows(config.inputs, _OWN_TABLES, config) as typed:
-            pnodes |= _pnodes(typed, first, last)
-    if not pnodes:
-        cause = "The input names no zone or pnode, so there are no prices to ask for."
-        remedy = "Add da_demand, rt_load, pricing_points or prd_registrations."
-        raise InputError(Problem(cause, remedy, kind="no table", missing=True))
-    return pnodes, own_rates
-
-
-def _pnodes(typed: TypedRows, first: date, last: date) -> set[int]:
-    """Every pnode that is named, and each zone's own where a row could fall back to it."""
-    in_force = f"(start_date > '{last}' or end_date < '{first}') is not true"
-    rows = typed.con.execute(
-        "with positions as (select distinct lse, zone, pnode_id from typed_da_demand "
-        "union select distinct lse, zone, pnode_id from typed_rt_load) "
-        "select pnode_id, null as zone from positions "
-        "union select pnode_id, null from typed_pricing_points "
-        f"union select pnode_id, null from typed_prd_registrations where {in_force} "
-        "union select null, zone from positions anti join typed_pricing_points as points "
-        "on points.zone = positions.zone and coalesce(points.lse, positions.lse) = positions.lse"
-    ).fetchall()
-    named = {pnode for pnode, _ in rows if pnode is not None}
-    return named | {ZONES[zone].pnode_id for _, zone in rows if zone in ZONES}
-
-
-def _own_rates(typed: TypedRows) -> set[date]:
-    ours = {s.name for s in typed.sources if files.is_fetched(Path(s.path))}
-    rows = database.records(typed.con, "select source_file, operating_day from typed_bor_rates")
-    return {
-        row["operating_day"]
-        for row in rows
-        if row["operating_day"] and row["source_file"] not in ours
-    }
-
-
 def _collect(feed: Feed, replies: Iterable[list[Row]], downloads: files.Downloads) -> Counts:
     counts: Counts = Counter()
     try:
         for rows in replies:
             downloads.add(feed, rows)
-            keys = {feed.key(row) for row in rows}
+            keys = [feed.key(row) for row in rows]
+            if feed is not SCHEDULE_RATES:  # elsewhere, rows of one key are versions of one figure
+                keys = list(set(keys))
             counts.update((calendar.operating_day(start), pnode) for start, pnode in keys)
     except InputError:
         raise
@@ -179,32 +171,27 @@ def _collect(feed: Feed, replies: Iterable[list[Row]], downloads: files.Download
 def _gaps(
     feed: Feed, days: Collection[date], pnodes: Collection[int], counts: Counts
 ) -> Iterator[Problem]:
-    """What PJM did not have. The monthly feed comes late and has no buses, so it may lack any."""
-    if feed is FINAL:
+    """What PJM did not have. The final feeds come late and have no buses, so they may lack any."""
+    if feed in (FINAL, FINAL_FIVE_MINUTE, SCHEDULE_RATES):  # a month with no rate: settlement says
         return
-    answered = {day for day, _ in counts}
+    answered = {day for day, _ in counts}.intersection(days)
     if absent := set(days) - answered:
         remedy = "It may not be posted yet: fetch it again later."
-        cause = f"{feed.name} has nothing for {_describe(absent)}."
+        cause = f"{feed.name} has nothing for {day_spans(absent)}."
         yield Problem(cause, remedy, kind="not posted", missing=True)
-    short: dict[int, list[date]] = defaultdict(list)
-    for day in sorted(answered) if feed is not RATES else ():
-        whole = len(calendar.intervals(day, feed.step))
-        for pnode in (pnode for pnode in sorted(pnodes) if counts[day, pnode] < whole):
-            short[pnode].append(day)
     alike = defaultdict(list)
-    for pnode, its_days in short.items():
-        alike[_describe(its_days)].append(pnode)
+    for pnode, its_days in _short(feed, answered, () if feed is RATES else pnodes, counts).items():
+        alike[day_spans(its_days)].append(pnode)
     for when, some in alike.items():
         cause = f"{feed.name} lacks some or all prices at pnode {listing(some)} for {when}."
         remedy = "Check the pnode, or fetch it again later."
         yield Problem(cause, remedy, kind="missing price", missing=True)
 
 
-def _describe(days: Iterable[date]) -> str:
-    """`2025-07-01 to 2025-07-03, 2025-07-09`."""
-    runs: list[Sequence[date]] = []
-    for day in sorted(set(days)):
-        joins = runs and day - runs[-1][-1] == calendar.DAY
-        runs.append((runs.pop()[0], day) if joins else (day,))
-    return listing(" to ".join(map(str, run)) for run in runs)
+def _short(
+    feed: Feed, days: Collection[date], pnodes: Collection[int], counts: Counts
+) -> dict[int, list[date]]:
+    """For each pnode that lacks an interval, the days on which it does."""
+    whole = {day: len(calendar.intervals(day, feed.step)) for day in days}
+    lacking = {p: [day for day in days if counts[day, p] < whole[day]] for p in sorted(pnodes)}
+    return {pnode: its_days for pnode, its_days in lacking.items() if its_days}

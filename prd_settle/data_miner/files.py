@@ -18,7 +18,7 @@ from prd_settle.output.csv_files import FORMULA_STARTS
 from prd_settle.output.folder import staged_folder
 
 LOCK_SECONDS = 600
-_NAME = re.compile(r"[a-z_]+_fetched_\d{4}-\d\d\.csv")
+_NAME = re.compile(r"[a-z0-9_]+_fetched_\d{4}-\d\d\.csv")
 _NUMBER = re.compile(r"-?[\d.]+(?:[eE][-+]?\d+)?")
 
 Keyed = dict[tuple[datetime, int], list[Row]]  # a key has several rows where PJM has revised it

@@ -1,12 +1,11 @@
 import threading
-from datetime import timedelta
 from pathlib import Path
 
 import pytest
 
-from prd_settle.data_miner import client as data_miner
+from prd_settle.data_miner import client
 from prd_settle.market import calendar
-from tests.fetch.server import KEY, TODAY, Clock, Miner
+from tests.fetch.server import KEY, Clock, Miner
 
 
 @pytest.fixture(autouse=True)
@@ -16,9 +15,9 @@ def miner(monkeypatch):
     with Miner(clock) as server:
         monkeypatch.setenv("PRD_SETTLE_API_URL", server.url)
         monkeypatch.setenv("PJM_API_KEY", KEY)
-        monkeypatch.setattr(data_miner, "sleep", clock.sleep)
-        monkeypatch.setattr(data_miner, "monotonic", lambda: clock.now)
-        monkeypatch.setattr(calendar, "yesterday", lambda: TODAY - timedelta(days=1))
+        monkeypatch.setattr(client, "sleep", clock.sleep)
+        monkeypatch.setattr(client, "monotonic", lambda: clock.now)
+        monkeypatch.setattr(calendar, "now", lambda: server.now)
         thread = threading.Thread(target=server.serve_forever, args=[0.005])
         thread.start()
         yield server

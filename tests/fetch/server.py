@@ -17,7 +17,14 @@ FEEDS = {  # markets, minutes an interval, days until archived
     "da_hrl_lmps": (("da",), 60, 731),
     "rt_hrl_lmps": (("rt",), 60, 731),
     "rt_fivemin_hrl_lmps": (("rt",), 5, 186),
-    "rt_da_monthly_lmps": (("rt", "da"), 60, 731),
+    "rt_fivemin_mnt_lmps": (("rt",), 5, 99_999),
+    "rt_da_monthly_lmps": (("rt", "da"), 60, 99_999),
+}
+FINAL_FEEDS = ("rt_fivemin_mnt_lmps", "rt_da_monthly_lmps")  # no versions, and no buses
+SCHEDULES = {
+    "9-1: Control Area Administration": "0.25",
+    "9-3: Market Support - Component 1": "0.05",
+    "9-3: Market Support - Component 2": "0.07",
 }
 PNODES = {51301: "ZONE", 51292: "ZONE", 51288: "HUB", 701: "LOAD", 702: "LOAD", 801: "GEN"}
 PNODES |= {901: "RESIDUAL_METERED_EDC"}
@@ -47,12 +54,20 @@ class Miner(HTTPServer):
         super().__init__(("127.0.0.1", 0), Handler)
         self.url = f"http://127.0.0.1:{self.server_port}/api/v1"
         self.clock, self.a_minute, self.most_rows = clock, 6, 50_000
+        self.now = datetime(*TODAY.timetuple()[:3], 13, tzinfo=EASTERN)
         self.pnodes = dict(PNODES)
         self.archive_hour = timedelta(0)
-        self.version = 1
-        self.posted = lambda feed, pnode, local: feed != "rt_da_monthly_lmps"
+        self.version, self.tls = 1, None
+        self.schedules = {}  # by month, the rates by name
+        self.posted = lambda feed, pnode, local: feed not in FINAL_FEEDS
         self.fault = lambda feed, query, reply: None  # may give (status, body[, headers])
         self.requests, self.times, self.breaches = [], [], []
+
+    def get_request(self):
+        connection, address = super().get_request()
+        if self.tls:
+            connection = self.tls.wrap_socket(connection, server_side=True)
+        return connection, address
 
     def fail_with(self, *replies):
         """The next requests get these replies."""
@@ -74,7 +89,8 @@ class Miner(HTTPServer):
             count, start = int(query.get("rowCount", 0)), int(query.get("startRow", 0))
             if not 1 <= count <= self.most_rows or start < 1:
                 raise BadQueryError("rowCount and startRow are required, and limited")
-            rows = self.rates() if feed == "prelim_or_rates" else self.prices(feed, query)
+            rates = {"prelim_or_rates": self.rates, "sched_9_10_rates": self.schedule_rates}
+            rows = rates[feed]() if feed in rates else self.prices(feed, query)
         except BadQueryError as error:
             self.breaches.append(str(error))
             return 400, {"errors": [{"field": "Filters", "message": str(error)}]}
@@ -93,17 +109,32 @@ class Miner(HTTPServer):
             for age in range(1, min(1300, self.most_rows))
         ]
 
+    def schedule_rates(self):
+        return [
+            {
+                "schedule_month": f"{month}-01T00:00:00",
+                "schedule_name": name,
+                "schedule_rate": f"#{rate if is_current else 9}",
+                "row_is_current": is_current,
+            }
+            for month, rates in self.schedules.items()
+            for name, rate in rates.items()
+            for is_current in (False, True)
+        ]
+
     def prices(self, feed, query):
         _, minutes, kept_days = FEEDS[feed]
         ends = query["datetime_beginning_ept"].split(" to ")
         first, last = (datetime.strptime(end, "%Y-%m-%d %H:%M") for end in ends)
-        boundary = datetime(*TODAY.timetuple()[:3]) - timedelta(kept_days) + self.archive_hour
-        if not timedelta(0) <= last - first <= timedelta(days=366):
-            raise BadQueryError("the range is reversed or over 366 days")
+        boundary = datetime(*self.now.timetuple()[:3]) - timedelta(kept_days) + self.archive_hour
+        if not timedelta(0) <= last - first <= timedelta(days=365):
+            raise BadQueryError("the range is reversed or over 365 days")
         if first < boundary <= last:
             raise BadQueryError("the range crosses the archive's boundary")
-        if last < boundary and first.year != last.year:
-            raise BadQueryError("an archived range must be in one calendar year")
+        if len({end.replace(tzinfo=EASTERN).astimezone(UTC).year for end in (first, last)}) > 1:
+            raise BadQueryError("a range must be in one calendar year, in UTC")
+        if feed == "rt_fivemin_hrl_lmps" and "type" in query:
+            raise BadQueryError("this feed takes no type")
         if last < boundary and {"pnode_id", "fields", "sort", "order"} & set(query):
             raise BadQueryError("archived data takes no such filter")
         asked = query.get("pnode_id", "").split(";")
@@ -111,11 +142,12 @@ class Miner(HTTPServer):
             pnode
             for pnode, kind in self.pnodes.items()
             if query.get("type", kind) == kind and (asked == [""] or str(pnode) in asked)
+            if feed not in FINAL_FEEDS or kind not in ("LOAD", "GEN")
         ]
         rows, start = [], first.replace(tzinfo=EASTERN).astimezone(UTC)
         while (local := start.astimezone(EASTERN).replace(tzinfo=None)) <= last:
             for pnode in (p for p in pnodes if self.posted(feed, p, local)):
-                versions = [self.version] if "monthly" in feed else range(self.version, 0, -1)
+                versions = [self.version] if feed in FINAL_FEEDS else range(self.version, 0, -1)
                 rows += [self.row(feed, pnode, start, local, version) for version in versions]
             start += timedelta(minutes=minutes)
         return rows
@@ -133,7 +165,7 @@ class Miner(HTTPServer):
             row[f"total_lmp_{market}"] = "#" + price(market, pnode, start, version)
             row[f"congestion_price_{market}"] = "#-1.500000"
             row[f"marginal_loss_price_{market}"] = "#0.25"
-        if "monthly" not in feed:
+        if feed not in FINAL_FEEDS:
             row |= {"row_is_current": version == self.version, "version_nbr": version}
         return row
 

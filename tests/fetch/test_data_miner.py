@@ -1,13 +1,15 @@
 """The client and its queries, against the loopback server's limits and faults."""
 
+import ssl
 import threading
 from datetime import UTC, date, datetime, timedelta
 from email.utils import format_datetime
 
 import pytest
+import trustme
+import truststore
 
-from prd_settle.data_miner import client as data_miner
-from prd_settle.data_miner import queries
+from prd_settle.data_miner import client, queries
 from prd_settle.data_miner.client import DataMiner, base_url
 from prd_settle.data_miner.queries import DAY_AHEAD, FIVE_MINUTE
 from prd_settle.errors import InputError, RunError
@@ -19,8 +21,8 @@ BOUNDARY = TODAY - timedelta(days=731)
 
 
 def download(days=(DAY,), pnodes=(701,), feed=DAY_AHEAD, member=False):
-    with DataMiner(member=member, tell=lambda line: None) as client:
-        replies = queries.prices(client, feed, days, pnodes)
+    with DataMiner(member=member, tell=lambda line: None) as session:
+        replies = queries.prices(session, feed, days, pnodes)
         return [(r["datetime_beginning_utc"], int(r["pnode_id"])) for rs in replies for r in rs]
 
 
@@ -31,7 +33,7 @@ def assert_whole(rows, count):
 @pytest.fixture
 def small_pages(miner, monkeypatch):
     miner.most_rows = 10
-    monkeypatch.setattr(data_miner, "PAGE_ROWS", 10)
+    monkeypatch.setattr(client, "PAGE_ROWS", 10)
 
 
 def test_pages_are_read_in_turn_within_six_requests_a_minute(miner, small_pages):
@@ -74,8 +76,8 @@ def test_passing_faults_are_retried_with_back_off(miner, fault):
 
 def test_a_reply_that_never_comes_is_retried(miner, monkeypatch):
     retried = threading.Event()
-    monkeypatch.setattr(data_miner, "TIMEOUT", 0.3)
-    monkeypatch.setattr(data_miner, "sleep", lambda seconds: retried.set())
+    monkeypatch.setattr(client, "TIMEOUT", 0.3)
+    monkeypatch.setattr(client, "sleep", lambda seconds: retried.set())
     miner.fault = lambda *_: None if retried.is_set() else retried.wait(5) and (None, "")
     assert_whole(download(), 24)
     assert len(miner.requests) >= 2
@@ -144,7 +146,9 @@ def test_three_years_keep_to_the_range_and_archive_rules(miner):
     days = days_between(date(2022, 12, 25), date(2025, 12, 24))
     assert_whole(download(days, [51288]), len(days) * 24)  # three springs, three autumns
     assert miner.breaches == []
-    assert len(miner.requests) == 11  # 3 years' types and ranges, 3 days at the boundary, 2 ranges
+    assert (
+        len(miner.requests) == 14
+    )  # 3 years' types, 3 days at the boundary, 5 ranges, 3 New Years
 
 
 def test_the_archive_is_filtered_by_the_types_it_shows(miner):
@@ -177,6 +181,30 @@ def test_five_minute_prices_are_archived_sooner(miner):
     days = days_between(boundary - timedelta(days=3), boundary + timedelta(days=3))
     assert_whole(download(days, feed=FIVE_MINUTE), 7 * 288)
     assert miner.breaches == []
+
+
+@pytest.mark.parametrize("year", [2022, 2025])
+def test_the_last_evening_of_a_year_is_in_utcs_next(miner, year):
+    assert_whole(download(days_between(date(year, 12, 30), date(year + 1, 1, 2))), 4 * 24)
+    assert miner.breaches == []
+
+
+def test_a_certificate_that_is_not_trusted_is_not_tried_again(miner, monkeypatch):
+    authority, context = trustme.CA(), ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    authority.issue_cert("127.0.0.1").configure_cert(context)
+    miner.tls = context
+    monkeypatch.setenv("PRD_SETTLE_API_URL", miner.url.replace("http:", "https:"))
+    for name in ("SSL_CERT_FILE", "SSL_CERT_DIR"):
+        monkeypatch.delenv(name, raising=False)
+    assert isinstance(client._certificates(), truststore.SSLContext)
+    with pytest.raises(RunError, match="certificate is not trusted"):
+        download()
+    assert (miner.clock.waits, miner.requests) == ([], [])
+    monkeypatch.setenv("SSL_CERT_FILE", "company.pem")
+    with pytest.raises(InputError, match="not a file of certificates"):
+        download()
+    authority.cert_pem.write_to_path("company.pem")
+    assert_whole(download(), 24)
 
 
 def test_many_pnodes_are_split_and_days_between_are_left_out(miner):

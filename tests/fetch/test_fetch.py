@@ -122,6 +122,29 @@ def test_five_minute_prices_once_fetched_are_kept_up_to_date(fetch, data, miner)
     assert set(read(data, "2026-03-03")[1].minutes) == {60}
 
 
+def test_old_five_minute_prices_come_from_the_final_feed_where_it_has_them(fetch, data, miner):
+    miner.posted = lambda feed, pnode, local: "monthly" not in feed
+    result = fetch("--day", "2025-06-24", "--five-minute")
+    assert "Warning" not in result.err and "Pnode 701 has no final" in result.err
+    rt = read(data, "2025-06-24")[1].query("minutes == 5")
+    assert_prices(rt, "rt", 2 * 288)
+    feeds = {(row.pnode_id, Path(row.source_file).name[:14]) for row in rt.itertuples()}
+    assert feeds == {(901, "rt_fivemin_mnt"), (701, "rt_fivemin_hrl")}
+    (data / "prd_registrations.csv").unlink()
+    miner.requests.clear()
+    assert "Warning" not in fetch("--day", "2025-06-25", "--five-minute").err
+    assert (miner.asked("rt_fivemin_hrl_lmps"), miner.breaches) == ([], [])
+
+
+def test_final_five_minute_prices_outrank_the_daily_ones(fetch, data, miner):
+    fetch("--day", DAY, "--five-minute")
+    miner.version, miner.posted = 2, lambda feed, pnode, local: "mnt" in feed
+    fetch("--day", DAY)
+    rt = read(data)[1].query("minutes == 5")
+    assert_prices(rt[rt.pnode_id == 901], "rt", 288, version=2)
+    assert_prices(rt[rt.pnode_id == 701], "rt", 288, version=1)
+
+
 def test_final_prices_are_asked_for_after_month_end_and_win(fetch, data, miner):
     fetch("--start", "2026-02-28", "--end", DAY)
     miner.version = 3
@@ -154,7 +177,12 @@ def test_by_default_it_is_yesterday_and_the_look_back(fetch, miner):
 def test_what_is_not_posted_is_marked_as_missing(data, miner):
     miner.posted = lambda feed, pnode, local: feed == "da_hrl_lmps" and local.hour != 5
     fetched = fetch_days([date(2026, 3, 2)], Config(inputs=(data,)))
-    assert fetched.rows == {"da_hrl_lmps": 46, "rt_hrl_lmps": 0, "prelim_or_rates": 1}
+    assert fetched.rows == {
+        "da_hrl_lmps": 46,
+        "rt_hrl_lmps": 0,
+        "prelim_or_rates": 1,
+        "sched_9_10_rates": 0,
+    }
     assert [(w.kind, w.missing) for w in fetched.warnings] == [
         ("missing price", True),
         ("not posted", True),

@@ -30,6 +30,7 @@ UNVERIFIED = Feed(("rt_lmp",), Rank.UNVERIFIED, is_pjm=True)
 PJM_FEEDS = {
     "da_hrl_lmps": Feed(("da_lmp",), is_pjm=True),
     "rt_hrl_lmps": Feed(("rt_lmp",), is_pjm=True),
+    "rt_fivemin_mnt_lmps": Feed(("rt_lmp",), Rank.FINAL, is_five_minute=True, is_pjm=True),
     "rt_fivemin_.*lmps": Feed(("rt_lmp",), is_five_minute=True, is_pjm=True),
     "rt_unverified_fivemin_.*lmps": Feed(("rt_lmp",), Rank.UNVERIFIED, True, is_pjm=True),
     "rt_unverified_.*lmps": UNVERIFIED,
