@@ -29,6 +29,12 @@ def days_between(first: date, last: date) -> list[date]:
     return [first + n * DAY for n in range((last - first).days + 1)]
 
 
+def delivery_year(day: date) -> tuple[date, date]:
+    """The first and last day of the capacity market's year, June to May, that a day is in."""
+    year = day.year - (day.month < 6)
+    return date(year, 6, 1), date(year + 1, 5, 31)
+
+
 def eastern(instant: datetime) -> datetime:
     """An instant on the Eastern clock."""
     return (instant if instant.tzinfo else instant.replace(tzinfo=UTC)).astimezone(EASTERN)

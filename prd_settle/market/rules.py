@@ -8,6 +8,7 @@ from typing import Generic, TypeVar
 T = TypeVar("T")
 
 MAX_SEGMENTS = 10  # of a PRD curve, in each hour: Manual 11 §12.1.2
+PROVIDERS_PAID_SINCE = date(2021, 6, 1)  # before it, the PRD credit went to the LSE
 
 
 @dataclass(frozen=True)

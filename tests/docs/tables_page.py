@@ -2,12 +2,13 @@
 
 from pathlib import Path
 
-from prd_settle.inputs.tables import billing, dispatch, interchange, programs, settlement
-from prd_settle.inputs.tables.schema import Kind
+from prd_settle.inputs.tables import billing, dispatch, interchange, invoice, programs, settlement
+from prd_settle.inputs.tables.schema import PERIOD_COLUMNS, Kind
 
 PAGE = Path(__file__).parents[2] / "docs" / "tables.md"
 GROUPS = {
     "Settlement": settlement,
+    "The rest of the invoice": invoice,
     "A SCED case": dispatch,
     "PRD programme and Economic DR": programs,
     "Reconciliation": billing,
@@ -19,6 +20,18 @@ INTRODUCTION = """\
 A file belongs to the table that its name starts with. Columns in **bold** must be there.
 [Reading files](inputs.md) gives the ways of writing the time, and the file forms.
 This page is made from the tables' declarations by `python -m tests.docs.tables_page`.
+
+## Periods
+
+| Column | Example | Days |
+|---|---|---|
+| `operating_day` | `2025-07-15` | That one |
+| `start_date`, `end_date` | `2025-01-01`, `2025-12-31` | Both ends; a blank end is open |
+| `delivery_year` | `2025/26`, `2025-2026` | June 1 to May 31 |
+| `month` | `2025-07`, `Jul-25`, `7/1/2025` | The calendar month |
+
+A row that gives several holds on the days that they have in common. Two rows of one key that cover
+one day with different values are an error.
 """
 
 
@@ -35,9 +48,12 @@ def section(table):
     time = ""
     if table.is_timed:
         time = f" Time: {table.timing.value}{', optional' * table.time_optional}."
+    if table.has_period:
+        time = f" Each row {'may have' if table.period_optional else 'has'} a [period](#periods)"
+        time += ", or an hour." if table.is_timed else "."
     lines = [f"### `{table.name}`", "", table.doc + time, ""]
     lines += ["| Column | Holds | Meaning | Also headed |", "|---|---|---|---|"]
-    for column in table.columns:
+    for column in table.columns[: -len(PERIOD_COLUMNS) if table.has_period else None]:
         name = f"**`{column.name}`**" if column.required else f"`{column.name}`"
         default = f". If blank: {column.default}" if column.default is not None else ""
         aliases = ", ".join(f"`{alias}`" for alias in column.aliases)

@@ -47,7 +47,7 @@ def wanted_rows(intake: Intake) -> str:
     conditions = ["true"]
     if current := intake.cell("row_is_current"):
         conditions.append(f"read_flag({current}) is not false")
-    if market := intake.cell("market"):
+    if "market" in intake.layout.selectors and (market := intake.cell("market")):
         other = "(real|rt).*" if intake.table.name == "da_lmp" else "(day|da).*"
         conditions.append(f"not regexp_full_match(lower(trim(coalesce({market}, ''))), '{other}')")
     if "status" in intake.layout.selectors:

@@ -45,8 +45,8 @@ class Intake:
         return None if place is None else f"c{place}"
 
     def covers(self, day: date) -> bool:
-        """Whether the day is wanted."""
-        return (self.first or day) <= day <= (self.last or day)
+        """Whether the day is wanted. Rates of any day are: they show which have lapsed."""
+        return self.table.has_period or (self.first or day) <= day <= (self.last or day)
 
     def warn(self, cause: str, remedy: str, day: date | None = None) -> None:
         """Note a warning about the file."""

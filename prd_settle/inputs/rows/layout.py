@@ -8,7 +8,7 @@ from prd_settle.inputs.files.grid import Row
 from prd_settle.inputs.tables import ALL_TABLES, feeds, headers
 from prd_settle.inputs.tables.feeds import Feed
 from prd_settle.inputs.tables.headers import VERSION_COLUMNS, Clock, key
-from prd_settle.inputs.tables.schema import Column, Kind, Table
+from prd_settle.inputs.tables.schema import PERIOD_COLUMNS, PERIOD_WAYS, Column, Kind, Table
 
 Aliases = Mapping[str, Mapping[str, str]]
 
@@ -94,8 +94,9 @@ def _match(table: Table, row: Row, own: Mapping[str, str]) -> Layout:
             layout.selectors[name] = place
     if table.is_timed:
         day = take("date", *([name] for name in headers.DATE_HEADERS))
-        _find_clocks(layout, {c: take("the time", *([n] for n in c.value)) for c in Clock}, day)
-        _find_wide_hours(layout, keys, free, day)
+        dated = layout.columns.get("day", day)  # a period's day serves an hour too
+        _find_clocks(layout, {c: take("the time", *([n] for n in c.value)) for c in Clock}, dated)
+        _find_wide_hours(layout, keys, free, dated)
         if day is not None and not layout.clocks:
             free.add(day)
         time_names = {key(name) for clock in Clock for name in clock.value}
@@ -150,6 +151,14 @@ def _account_for(layout: Layout, unused: list[int]) -> None:
         and column.name not in layout.columns
         and not (column.name == "zone" and layout.is_load_report)
     ]
+    layout.missing += [
+        " or ".join(group)
+        for group in layout.table.needs_one_of
+        if layout.columns.keys().isdisjoint(group)
+    ]
+    is_dated = layout.clocks or any(column.name in layout.columns for column in PERIOD_COLUMNS)
+    if layout.table.has_period and not (layout.table.period_optional or is_dated):
+        layout.missing.append(f"the period ({PERIOD_WAYS})")
     if layout.table.needs_time and not layout.clocks and "date" not in layout.missing:
         layout.missing.append(f"the time ({headers.TIME_WAYS})")
 

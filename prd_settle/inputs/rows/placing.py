@@ -81,7 +81,8 @@ def place_rows(con: Connection, intake: Intake, wanted: str) -> set[date]:
             for n, (text, m) in enumerate(read.items())
         ),
     )
-    spent = ["time_text", *([] if intake.layout.wide_hours else time_cells(intake))]
+    is_kept = intake.layout.wide_hours or intake.table.has_period  # whose day may be an hour's
+    spent = ["time_text", *([] if is_kept else time_cells(intake))]
     placed = f"select * exclude ({', '.join(spent)}) from {rows} join moments using (time_text)"
     moments, unplaced = list(read.values()), "from raw"
     if len(read) < len(every) or any(len(m.instants) != 1 for m in moments):
@@ -131,7 +132,7 @@ def _filled_clocks(text: str, intake: Intake) -> Iterator[tuple[Clock, list[str]
     cells = iter(text.split(_APART))
     for clock, places in intake.layout.clocks.items():
         own = [next(cells).strip() for _ in places]
-        if any(own):
+        if own[-1] if intake.table.has_period else any(own):  # there, a date alone is a period
             yield clock, own
 
 

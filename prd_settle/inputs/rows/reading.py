@@ -19,7 +19,7 @@ from prd_settle.inputs.files.checksums import Checksums
 from prd_settle.inputs.files.opening import Opener
 from prd_settle.inputs.files.records import FrameGrid
 from prd_settle.inputs.files.text import SIFT_FROM_BYTES
-from prd_settle.inputs.rows import cells
+from prd_settle.inputs.rows import cells, periods
 from prd_settle.inputs.rows.layout import check_aliases
 from prd_settle.inputs.rows.reader import Item, Reader, Source
 from prd_settle.inputs.rows.typed_rows import Findings, TypedRows
@@ -130,6 +130,8 @@ def _read_all(
     reader.tables = frozenset(table.name for table in others)
     for item, content in items:
         read(item, content)
+    for table in (table for table in others if table.has_period):
+        reader.faults.found += periods.resolve(reader.con, table)
     reader.tables = frozenset(table.name for table in tables if table.is_prices)
     reader.pnodes = _named_pnodes(reader.con, others)
     for item, content in items:

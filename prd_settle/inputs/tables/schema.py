@@ -1,7 +1,7 @@
 """How an input table is declared. Reading, validation and the reference page come from this."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from enum import Enum
 from typing import Any
@@ -91,6 +91,9 @@ class Table:
     time_optional: bool = False  # rows with no time hold for every day
     day_column: str | None = None  # for a table by day: the date column that says which
     in_force: tuple[str, str] | None = None  # the columns of a row's first and last day
+    has_period: bool = False  # see `with_period`
+    period_optional: bool = False  # rows with no period hold for every day
+    needs_one_of: tuple[tuple[str, ...], ...] = ()  # the header must have a column of each group
     rules: tuple[RowRule, ...] = ()
     repeat_remedy: str = ""
     fills_blanks: bool = False  # rows with one key are merged where one has a value and one none
@@ -116,3 +119,24 @@ class Table:
         time = {TIME: "timestamp", "minutes": "integer"} if self.is_timed else {}
         declared = {column.name: column.sql_type for column in self.columns}
         return time | declared | {"source_file": "varchar", "source_row": "bigint"}
+
+
+PERIOD_WAYS = "operating_day, start_date and end_date, delivery_year or month"
+PERIOD_COLUMNS = (
+    Column("day", Kind.DATE, "The one day", aliases=("operating_day", "operating_date", "date")),
+    Column("start_date", Kind.DATE, "First day"),
+    Column("end_date", Kind.DATE, "Last day; blank is open"),
+    Column("delivery_year", Kind.TEXT, "June to May"),
+    Column("month", Kind.TEXT, "A calendar month"),
+)
+
+
+def with_period(table: Table, *, optional: bool = False) -> Table:
+    """The table, with each row for a period. Once read, that is its `start_date` and `end_date`."""
+    return replace(
+        table,
+        columns=(*table.columns, *PERIOD_COLUMNS),
+        in_force=("start_date", "end_date"),
+        has_period=True,
+        period_optional=optional,
+    )

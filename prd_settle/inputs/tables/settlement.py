@@ -3,7 +3,7 @@
 from dataclasses import replace
 from decimal import Decimal
 
-from prd_settle.inputs.tables.schema import Column, Kind, RowRule, Table, Timing
+from prd_settle.inputs.tables.schema import Column, Kind, RowRule, Table, Timing, with_period
 from prd_settle.market.choices import PriceStatus
 
 LSE = Column(
@@ -18,9 +18,7 @@ PNODE = Column(
     "pnode_id", Kind.INTEGER, "Pricing node", required=True, aliases=("pnode", "location_id")
 )
 PRD_ID = Column("prd_id", Kind.NAME, "The PRD registration", required=True)
-_OWN_PNODE = replace(
-    PNODE, doc="Where the row is priced, if not at the usual point", required=False
-)
+OWN_PNODE = replace(PNODE, doc="Where the row is priced, if not at the usual point", required=False)
 
 
 def megawatts(name: str, doc: str, *, required: bool = False, default: str | None = None) -> Column:
@@ -45,7 +43,7 @@ DA_DEMAND = Table(
             megawatts("decrement_mw", "Cleared decrement bids", default="0"),
             aliases=("decrement_mwh",),
         ),
-        _OWN_PNODE,
+        OWN_PNODE,
         Column("bid_id", Kind.NAME, "Tells apart several bids at one place and hour"),
     ),
     key=("lse", "zone", "pnode_id", "bid_id"),
@@ -77,7 +75,7 @@ RT_LOAD = Table(
             remedy="Give the share to take off, such as 0.025. "
             "A utility's loss multiplier, such as 1.07, is another thing.",
         ),
-        _OWN_PNODE,
+        OWN_PNODE,
         Column("meter_id", Kind.NAME, "Tells apart several meters at one place"),
     ),
     key=("lse", "zone", "pnode_id", "meter_id"),
@@ -116,16 +114,19 @@ def _prices(market: str, doc: str, timing: Timing) -> Table:
 DA_LMP = _prices("da", "Day-ahead prices.", Timing.HOURLY)
 RT_LMP = _prices("rt", "Real-time prices.", Timing.FIVE_MINUTE)
 
-PRICING_POINTS = Table(
-    "pricing_points",
-    "The pnode at which a zone's rows are priced, such as its residual aggregate.",
-    (
-        replace(ZONE, doc="PJM zone; or, with `region`, a hub or interface for decrement bids"),
-        PNODE,
-        replace(LSE, doc="Applies the row to this account alone", required=False),
-        Column("region", Kind.CHOICE, "Whose adders apply", choices=("East", "West")),
+PRICING_POINTS = with_period(
+    Table(
+        "pricing_points",
+        "The pnode at which a zone's rows are priced, such as its residual aggregate.",
+        (
+            replace(ZONE, doc="PJM zone; or, with `region`, a hub or interface for decrement bids"),
+            PNODE,
+            replace(LSE, doc="Applies the row to this account alone", required=False),
+            Column("region", Kind.CHOICE, "Whose adders apply", choices=("East", "West")),
+        ),
+        key=("zone", "lse"),
     ),
-    key=("zone", "lse"),
+    optional=True,
 )
 
 PRD_REGISTRATIONS = Table(
@@ -174,6 +175,16 @@ PRD_REGISTRATIONS = Table(
         ),
         Column("activation_minutes", Kind.NUMBER, "SCED: dead-band before it responds", minimum=0),
         Column("deactivation_minutes", Kind.NUMBER, "SCED: dead-band before it stops", minimum=0),
+        megawatts("plc_mw", "Capacity: peak load contribution"),
+        megawatts("fsl_mw", "Capacity: firm service level"),
+        Column(
+            "loss_factor",
+            Kind.NUMBER,
+            "Capacity: the utility's loss multiplier",
+            minimum=Decimal("0.5"),
+            maximum=2,
+            remedy="Give it as a multiplier, such as 1.07; 1 is no losses.",
+        ),
     ),
     key=("prd_id",),
     in_force=("start_date", "end_date"),
