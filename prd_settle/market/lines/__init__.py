@@ -7,10 +7,18 @@ from dataclasses import replace
 from datetime import date
 
 from prd_settle.market.lines import catalogue
-from prd_settle.market.lines.catalogue import LINES, PRD_CREDIT, PRD_PENALTY
+from prd_settle.market.lines.catalogue import (
+    BALANCING_RESERVE,
+    DAY_AHEAD_RESERVE,
+    LINES,
+    PRD_CREDIT,
+    PRD_PENALTY,
+)
 from prd_settle.market.lines.schema import CREDIT_IDS, Basis, Group, Line, Standing, rated_line
 
 __all__ = [
+    "BALANCING_RESERVE",
+    "DAY_AHEAD_RESERVE",
     "LINES",
     "LINE_ITEMS",
     "PRD_CREDIT",

@@ -57,6 +57,25 @@ def _named(number: int, name: str, group: Group) -> Line:
     return rated_line(number, name, group, None, USERS_SOURCE, Standing.GIVEN)
 
 
+DAY_AHEAD_RESERVE = Line(
+    1370,
+    "Day-ahead Operating Reserve",
+    Group.UPLIFT,
+    "reserve_lines",
+    "Cleared demand, by zone and hour, × the day-ahead operating reserve rate",
+    "PJM's posted operating reserve rates",
+    Standing.SECOND_HAND,
+)
+BALANCING_RESERVE = Line(
+    1375,
+    "Balancing Operating Reserve",
+    Group.UPLIFT,
+    "reserve_lines",
+    "The deviation that is not exempt × the deviation rate, and real-time load × the "
+    "reliability rate, by zone and hour. Each rate has its region's adder",
+    "Manual 11 §12.1.5, and PJM's posted operating reserve rates",
+    Standing.READING,
+)
 ENERGY_AND_RESERVE = (
     _market(1200, "Day-ahead Spot Market Energy", "da", "energy"),
     _market(1205, "Balancing Spot Market Energy", "rt", "energy"),
@@ -64,25 +83,8 @@ ENERGY_AND_RESERVE = (
     _market(1215, "Balancing Transmission Congestion", "rt", "congestion"),
     _market(1220, "Day-ahead Transmission Losses", "da", "loss"),
     _market(1225, "Balancing Transmission Losses", "rt", "loss"),
-    Line(
-        1370,
-        "Day-ahead Operating Reserve",
-        Group.UPLIFT,
-        "reserve_lines",
-        "Cleared demand, by zone and hour, × the day-ahead operating reserve rate",
-        "PJM's posted operating reserve rates",
-        Standing.SECOND_HAND,
-    ),
-    Line(
-        1375,
-        "Balancing Operating Reserve",
-        Group.UPLIFT,
-        "reserve_lines",
-        "The deviation that is not exempt × the deviation rate, and real-time load × the "
-        "reliability rate, by zone and hour. Each rate has its region's adder",
-        "Manual 11 §12.1.5, and PJM's posted operating reserve rates",
-        Standing.READING,
-    ),
+    DAY_AHEAD_RESERVE,
+    BALANCING_RESERVE,
 )
 
 PRD_CREDIT = Line(
