@@ -7,8 +7,10 @@ from pathlib import Path
 from prd_settle import database
 from prd_settle.config import Config
 from prd_settle.data_miner import files
+from prd_settle.database import literal
 from prd_settle.errors import InputError, Problem
 from prd_settle.inputs import TypedRows, read_rows
+from prd_settle.inputs.tables import invoice
 from prd_settle.inputs.tables import settlement as tables
 from prd_settle.market.zones import ZONES
 
@@ -18,6 +20,8 @@ _OWN_TABLES = (
     tables.PRICING_POINTS,
     tables.PRD_REGISTRATIONS,
     tables.BOR_RATES,
+    invoice.BILATERALS,
+    invoice.RECONCILED_LOAD,
 )
 
 
@@ -43,16 +47,9 @@ def needs(days: Collection[date], config: Config) -> tuple[set[int], set[date]]:
 
 def _pnodes(typed: TypedRows, first: date, last: date) -> set[int]:
     """Every pnode that is named, and each zone's own where a row could fall back to it."""
-    in_force = f"(start_date > '{last}' or end_date < '{first}') is not true"
-    rows = typed.con.execute(
-        "with positions as (select distinct lse, zone, pnode_id from typed_da_demand "
-        "union select distinct lse, zone, pnode_id from typed_rt_load) "
-        "select pnode_id, null as zone from positions "
-        "union select pnode_id, null from typed_pricing_points "
-        f"union select pnode_id, null from typed_prd_registrations where {in_force} "
-        "union select null, zone from positions anti join typed_pricing_points as points "
-        "on points.zone = positions.zone and coalesce(points.lse, positions.lse) = positions.lse"
-    ).fetchall()
+    days = f"select {literal(first)}::date as first_day, {literal(last)}::date as last_day"
+    query = f"with days as ({days}) from (\n{database.sql_text('fetch/pnodes')}\n)"
+    rows = typed.con.execute(query).fetchall()
     named = {pnode for pnode, _ in rows if pnode is not None}
     return named | {ZONES[zone].pnode_id for _, zone in rows if zone in ZONES}
 

@@ -93,6 +93,16 @@ def test_only_the_pnodes_that_could_be_needed_are_asked_for(fetch, data, miner):
     assert f"lacks some or all prices at pnode 902 for {DAY}" in result.err
 
 
+def test_dated_points_and_contracts_call_for_their_own_pnodes(fetch, data, miner):
+    points = ["PSEG,801,2025-01-01,2025-12-31", "PSEG,901,2026-03-03,"]
+    write(data / "pricing_points.csv", "zone,pnode_id,start_date,end_date", *points)
+    write(data / "rt_load.csv", "date,hour_ending,lse,zone,load_mw", f"{DAY},1,ACME,PS,1")
+    header = "date,hour_ending,lse,contract_id,side,market,pnode_id,mw"
+    write(data / "bilaterals.csv", header, f"{DAY},1,ACME,C1,buy,da,51288,5")
+    fetch("--start", DAY, "--end", "2026-03-03")
+    assert miner.asked("da_hrl_lmps")[0]["pnode_id"] == "701;901;51288;51301"
+
+
 def test_prices_can_be_fetched_before_the_days_own_files_arrive(fetch, data, miner):
     write(data / "rt_load.csv", "date,hour_ending,lse,zone,load_mw", "2026-01-05,1,ACME,BGE,1")
     fetch("--day", DAY)

@@ -19,8 +19,9 @@ from prd_settle.inputs.rows import cells, conventions, placing
 from prd_settle.inputs.rows.intake import Intake
 from prd_settle.inputs.rows.layout import Layout, find_layout, header_problems, recognise
 from prd_settle.inputs.rows.raw_rows import load_raw
+from prd_settle.inputs.rows.schedule_rates import ScheduleRates
 from prd_settle.inputs.tables import ALL_TABLES
-from prd_settle.inputs.tables.feeds import Feed, Rank, feed_named
+from prd_settle.inputs.tables.feeds import SCHEDULE_RATES, Feed, Rank, feed_named
 
 _COVER_ROWS = 20  # fewer than a day has hours
 PRICE_TABLES = tuple(name for name, table in ALL_TABLES.items() if table.is_prices)
@@ -167,6 +168,10 @@ class Reader:
         if "unverified" in item.name.rpartition("/")[2].lower() and feed.tables == ("rt_lmp",):
             feed = replace(feed, rank=Rank.UNVERIFIED)
         if self._wants(item, feed):
+            if feed == SCHEDULE_RATES:
+                grid = ScheduleRates(grid)
+                head = grid.head()
+                self.faults.found += grid.left_out(item.name)
             names = [name for name in feed.tables if name in self.tables]
             layouts = [find_layout(ALL_TABLES[name], head, self.config.aliases) for name in names]
             yield grid, replace(item, feed=feed), layouts

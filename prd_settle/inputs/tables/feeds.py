@@ -10,6 +10,7 @@ from prd_settle.inputs.tables import ALL_TABLES
 class Rank(IntEnum):
     """How settled a feed's figures are. Within a rank, five-minute prices go before hourly."""
 
+    STAND_IN = 0  # a published rate, for want of the user's own
     UNVERIFIED = 1
     POSTED = 2
     FINAL = 3
@@ -27,6 +28,7 @@ class Feed:
 
 FINAL_MONTHLY = Feed(("da_lmp", "rt_lmp"), Rank.FINAL, is_pjm=True)
 UNVERIFIED = Feed(("rt_lmp",), Rank.UNVERIFIED, is_pjm=True)
+SCHEDULE_RATES = Feed(("line_rates",), Rank.STAND_IN, is_pjm=True)
 PJM_FEEDS = {
     "da_hrl_lmps": Feed(("da_lmp",), is_pjm=True),
     "rt_hrl_lmps": Feed(("rt_lmp",), is_pjm=True),
@@ -37,6 +39,7 @@ PJM_FEEDS = {
     "rt_da_monthly_lmps": FINAL_MONTHLY,
     "hrl_load_metered": Feed(("rt_load",), is_pjm=True),
     "prelim_or_rates": Feed(("bor_rates",), is_pjm=True),
+    "sched_9_10_rates": SCHEDULE_RATES,
 }
 
 
