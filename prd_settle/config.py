@@ -36,6 +36,7 @@ class Config:
     decimal_mark: str | None = None
     encoding: str | None = None
     aliases: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    billed_as: Mapping[int, int] = field(default_factory=dict)  # our line's id: the bill's
     rules: Rules = field(default_factory=Rules)
     files: tuple[FileEntry, ...] = ()
 
@@ -106,6 +107,7 @@ def _readers(path: Path) -> dict[str, Callable[[Any], object]]:
         "decimal_mark": _one_of([".", ","]),
         "encoding": _encoding,
         "aliases": _aliases,
+        "billed_as": _billed_as,
         "offer_cap": lambda v: _dated(v, _dollars, path),
         "bid_deadline": lambda v: _dated(v, _clock, path),
     }
@@ -141,6 +143,17 @@ def _aliases(value: Any) -> dict[str, dict[str, str]]:
     ):
         raise ValueError('a section for each table: [aliases.rt_load], then Demand = "load_mw"')
     return value
+
+
+def _billed_as(value: Any) -> dict[int, int]:
+    if not isinstance(value, dict) or not all(
+        ours.isdecimal() and type(theirs) is int and 0 < theirs < 10**9
+        for ours, theirs in value.items()
+    ):
+        raise ValueError("a section [billed_as], then our id and the bill's: 9001 = 2640")
+    if len(set(value.values())) < len(value):
+        raise ValueError("each of our lines an id of its own")
+    return {int(ours): theirs for ours, theirs in value.items()}
 
 
 def _dollars(value: Any) -> Decimal:
