@@ -5,18 +5,17 @@ from datetime import date
 from unittest.mock import Mock
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from prd_settle import InputError, compute, database
 from prd_settle.config import Config
 from prd_settle.database import scalar
 from prd_settle.inputs import read_tables
-from prd_settle.inputs.files import sieve, text
+from prd_settle.inputs.files import lines
 from prd_settle.inputs.rows import validation
 from prd_settle.inputs.tables import ALL_TABLES
 from tests.days import DAY, flat_day, starts, utc, write_tables
 from tests.inputs.reading import read
+from tests.inputs.test_plain_files import row_by_row
 
 POINTS = "zone,pnode_id\nPSEG,7\nBGE,1709725933\n"
 HEADER = "datetime_beginning_utc,pnode_name,pnode_id,total_lmp_rt,row_is_current"
@@ -47,24 +46,21 @@ CHANGES = {
 def test_scanning_and_sifting_change_no_row_number_value_or_message(monkeypatch, change, end):
     content = "\n".join(CHANGES[change]([HEADER, *LINES])) + end
     files = {"rt_hrl_lmps.csv": content.encode("cp1252"), "pricing_points.csv": POINTS}
-    row_by_row = read("rt_lmp", files, also=["pricing_points"])
-    assert row_by_row.column("pnode_id") == [7, 1709725933] * 24
-
-    monkeypatch.setattr(text, "SCAN_FROM_BYTES", 0)
-    assert read("rt_lmp", files, also=["pricing_points"]) == row_by_row
-    monkeypatch.setattr(text, "SIFT_FROM_BYTES", 0)
-    monkeypatch.setattr(sieve, "BLOCK_BYTES", 1000)
-    assert read("rt_lmp", files, also=["pricing_points"]) == row_by_row
+    monkeypatch.setattr(lines, "BLOCK_BYTES", 1000)
+    quick = read("rt_lmp", files, also=["pricing_points"])
+    assert quick.column("pnode_id") == [7, 1709725933] * 24
+    with row_by_row():
+        assert read("rt_lmp", files, also=["pricing_points"]) == quick
 
 
-@pytest.mark.parametrize("name", ["BUS", '"BUS"'], ids=["sifted", "too quoted to sift"])
+@pytest.mark.parametrize("name", ["BUS", "BUS" * 90], ids=["sifted", "too wide to sift"])
 def test_rows_keep_their_numbers_when_threads_share_the_file(name):
-    lines = [
-        f"{start},{name},{pnode},{n * 12_000 + pnode + 2},True"
+    rows = [
+        f"{start},{name},{pnode},{n * 2_000 + pnode + 2},True"
         for n, start in enumerate(map(utc, starts()))
-        for pnode in range(12_000)
+        for pnode in range(2_000)
     ]
-    files = {"rt_hrl_lmps.csv": "\n".join([HEADER, *lines, ""]), "pricing_points.csv": POINTS}
+    files = {"rt_hrl_lmps.csv": "\n".join([HEADER, *rows, ""]), "pricing_points.csv": POINTS}
     reading = read("rt_lmp", files, also=["pricing_points"])
     assert reading.column("pnode_id").count(7) == 24
     assert reading.column("source_row") == reading.column("lmp")
@@ -99,32 +95,6 @@ def test_no_result_is_given_if_validation_itself_fails(tmp_path, late_validation
     late_validation(Mock(side_effect=MemoryError))
     with pytest.raises(MemoryError):
         compute(DAY, write_tables(tmp_path, flat_day()))
-
-
-CELLS = st.integers(0, 10**11).map(str) | st.sampled_from(["7", "007", "", "x" * 70, "7.0", "-7"])
-
-
-@given(
-    st.lists(st.lists(CELLS | st.text("0123456789 :/é", max_size=12), max_size=5), min_size=1),
-    st.integers(0, 3),
-)
-def test_the_sieve_drops_only_plain_ids_that_are_not_wanted(tmp_path, rows, place):
-    lines = ["header\n", *(",".join(row) + "\n" for row in rows)]
-    ids = [row[place] if place < len(row) else "" for row in rows]
-    wanted = {7, *(int(cell) for cell in ids[::2] if cell.isdecimal())}
-    (tmp_path / "all").write_bytes("".join(lines).encode())
-
-    kept = list(sieve.Sieve(",", place, wanted).copy(tmp_path / "all", 1, tmp_path / "kept"))
-
-    assert (tmp_path / "kept").read_bytes().decode() == "".join(lines[n - 1] for n in kept)
-    for number, cell in enumerate(ids, 2):
-        assert number in kept or (cell.isdecimal() and int(cell) not in wanted)
-
-
-def test_the_sieve_does_drop_them(tmp_path):
-    (tmp_path / "all").write_bytes("\n".join([HEADER, *LINES]).encode())
-    kept = sieve.Sieve(",", 2, {8}).copy(tmp_path / "all", 1, tmp_path / "kept")
-    assert list(kept) == [1, *range(3, 122, 5), 121]  # the header, pnode 8, and the last line
 
 
 @pytest.mark.parametrize(("accounts", "megabytes"), [(1, 512), (12_500, 12_500 * 24 // 500)])

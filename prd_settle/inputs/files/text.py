@@ -5,23 +5,20 @@ from __future__ import annotations
 import codecs
 import csv
 from collections.abc import Iterator
-from functools import partial
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, TextIO
+from typing import TextIO
 
 from prd_settle.database import Connection, file_literal, literal
 from prd_settle.inputs.faults import UnreadableError, truncated
 from prd_settle.inputs.files import limits
 from prd_settle.inputs.files.grid import Grid, Rows, check_width
+from prd_settle.inputs.files.lines import NotPlainError, Numbers, plain_blocks
+from prd_settle.inputs.files.sieve import sift
 from prd_settle.inputs.tables.headers import familiarity
 
-if TYPE_CHECKING:
-    from prd_settle.inputs.files.sieve import Numbers
-
 DELIMITERS = (",", ";", "\t", "|", " ")
-SCAN_FROM_BYTES = 256 * 1024  # below this, reading row by row costs nothing worth saving
-SIFT_FROM_BYTES = 8 * limits.MB
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -29,7 +26,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _UTF8 = "utf-8-sig"
-_NUMBERS_AT_A_TIME = 20_000
 
 
 def marked_encoding(start: bytes) -> str:
@@ -48,11 +44,12 @@ class TextGrid(Grid):
 
     def __init__(self, path: Path, fallback: str | None) -> None:
         self._path, self._fallback = path, fallback
-        self._size = path.stat().st_size
         with path.open("rb") as file:
             self._encoding = marked_encoding(file.read(1024))
-            file.seek(max(0, self._size - 1024))
+            file.seek(max(0, path.stat().st_size - 1024))
             self._tail = file.read()
+        if self._tail.endswith(bytes(4)):  # a copy's length is often set before it is filled
+            raise _zero_bytes(None)
         self.ends_in_mid_line = not self._tail.rstrip(b"\0 \t\x1a").endswith((b"\n", b"\r"))
         self.delimiter = self._find_delimiter()
 
@@ -106,52 +103,65 @@ class TextGrid(Grid):
                 raise long_cell(number) from None
 
     def scan(self, con: Connection, header_row: int, width: int) -> str | None:
-        """Large UTF-8 files only. DuckDB is strict: what it refuses is read row by row."""
-        if self._size < SCAN_FROM_BYTES or self._encoding != _UTF8 or self.delimiter == " ":
+        """Plain UTF-8 files only, of any size: there DuckDB and `rows` give the same cells."""
+        if not self._has_plain_bytes or (survey := self._survey(header_row)) is None:
             return None
+        count, is_padded = survey
         columns = ", ".join(f"c{n}: 'varchar'" for n in range(width))
         rows = (
             f"read_csv({file_literal(self._path)}, auto_detect = false, header = false, "
             f"skip = {header_row}, columns = {{{columns}}}, delim = {literal(self.delimiter)}, "
             "quote = '\"', escape = '\"', compression = 'none', hive_partitioning = false, "
-            f"max_line_size = {limits.CELL_CHARACTERS}, buffer_size = {4 * limits.MB})"
+            f"max_line_size = {2 * limits.CELL_CHARACTERS}, buffer_size = {4 * limits.MB})"
         )
+        cells = "nullif(ltrim(columns(*), ' '), '')" if is_padded else "*"
         last_breaks = self._tail[len(self._tail.rstrip(b"\r\n")) :].count(b"\n")
-        lines = self._line_numbers(header_row, self._line_feeds() - last_breaks + 1)
+        lines = self._line_numbers(con, header_row, count - max(last_breaks - 1, 0))
         # DuckDB passes over empty lines. The rows then run out before the numbers do.
         return (
             "(select * exclude (is_row, line), if(is_row, line, null) as source_row "
-            f"from (select *, true as is_row from {rows}) positional join {lines})"
+            f"from (select {cells}, true as is_row from {rows}) positional join {lines})"
         )
 
-    def _line_feeds(self) -> int:
-        import numpy as np
+    @property
+    def _has_plain_bytes(self) -> bool:
+        """Whether a digit, a separator and a line's end are one byte each."""
+        return self._encoding == _UTF8 and self.delimiter != " "
 
-        with self._path.open("rb") as file:
-            blocks = iter(partial(file.read, 4 * limits.MB), b"")
-            return sum(int(np.count_nonzero(np.frombuffer(b, np.uint8) == 10)) for b in blocks)
+    def _survey(self, header_row: int) -> tuple[int, bool] | None:
+        """How many lines there are, and whether a cell starts with a space. None if not plain."""
+        count, is_padded = 0, False
+        try:
+            for block in plain_blocks(self._path, self.delimiter, header_row):
+                text = bytes(block.text).removeprefix(b"" if count else codecs.BOM_UTF8)
+                if b"\x1a" in text or not _is_utf8(text):
+                    return None
+                count += len(block.ends)
+                is_padded = is_padded or block.is_padded(self.delimiter)
+        except NotPlainError:
+            return None
+        return count, is_padded
 
-    def _line_numbers(self, header_row: int, last: int) -> str:
+    def _line_numbers(self, con: Connection, header_row: int, last: int) -> str:
         """SQL for a column `line`, with the number of each line after the header."""
         return f"range({header_row + 1}, {last + 1}) as numbers (line)"
 
     def sifted(self, header_row: int, place: int, pnodes: frozenset[int], scratch: Path) -> Grid:
-        """Large files only, in an encoding whose digits and separators are single bytes."""
-        if self._size < SIFT_FROM_BYTES or self._encoding != _UTF8 or self.delimiter == " ":
-            return self
-        from prd_settle.inputs.files.sieve import Sieve
-
+        """Plain files only, of any size."""
         path = scratch / "sifted.csv"
-        numbers = Sieve(self.delimiter, place, pnodes).copy(self._path, header_row, path)
-        return self if numbers is None else _SiftedGrid(path, self._fallback, numbers)
+        if self._has_plain_bytes:
+            with suppress(NotPlainError):
+                numbers = sift(self._path, path, self.delimiter, header_row, place, pnodes)
+                return _SiftedGrid(self, path, numbers)
+        return self
 
 
 class _SiftedGrid(TextGrid):
     """Some lines of a text file, under the numbers that they have there."""
 
-    def __init__(self, path: Path, fallback: str | None, numbers: Numbers) -> None:
-        super().__init__(path, fallback)
-        self._numbers = numbers
+    def __init__(self, whole: TextGrid, path: Path, numbers: Numbers) -> None:
+        vars(self).update(vars(whole))
+        self._path, self._numbers = path, numbers
 
     def _parse(self) -> Rows:
         try:
@@ -161,20 +171,17 @@ class _SiftedGrid(TextGrid):
             error.row = error.row and int(self._numbers[error.row - 1])
             raise
 
-    def _line_feeds(self) -> int:
-        return len(self._numbers) - (not self._tail.endswith(b"\n"))
+    def _line_numbers(self, con: Connection, header_row: int, last: int) -> str:
+        con.register("line_numbers", {"line": self._numbers[header_row:last]})
+        return "line_numbers"
 
-    def _line_numbers(self, header_row: int, last: int) -> str:
-        """From a file, since DuckDB takes an array only by way of pandas, which is slow to load."""
-        path, numbers = self._path.with_name("numbers.csv"), self._numbers[header_row:last]
-        with path.open("w", encoding="ascii", newline="") as file:
-            for start in range(0, len(numbers), _NUMBERS_AT_A_TIME):
-                some = numbers[start : start + _NUMBERS_AT_A_TIME].tolist()
-                file.write("%d\n" * len(some) % tuple(some))
-        return (
-            f"read_csv({file_literal(path)}, auto_detect = false, header = false, "
-            "columns = {line: 'bigint'}, hive_partitioning = false, buffer_size = 2097152)"
-        )
+
+def _is_utf8(text: bytes) -> bool:
+    """Whether it is UTF-8, with no byte-order mark left by joining files end to end."""
+    try:
+        return text.isascii() or "\ufeff" not in text.decode()
+    except UnicodeError:
+        return False
 
 
 def long_cell(row: int) -> UnreadableError:
@@ -186,16 +193,20 @@ def long_cell(row: int) -> UnreadableError:
     )
 
 
+def _zero_bytes(row: int | None) -> UnreadableError:
+    return UnreadableError(
+        "is not text: it holds zero bytes, as a damaged or half-copied file does.",
+        "Export or copy it again, as CSV or xlsx.",
+        row,
+    )
+
+
 def _lines(file: TextIO) -> Iterator[str]:
     number = 0
     while line := file.readline(limits.LINE_CHARACTERS):
         number += 1
         if "\0" in line:
-            raise UnreadableError(
-                "is not text: it holds zero bytes, as a damaged or half-copied file does.",
-                "Export or copy it again, as CSV or xlsx.",
-                number,
-            )
+            raise _zero_bytes(number)
         if len(line) >= limits.LINE_CHARACTERS:
             raise long_cell(number)
         # Files that were joined end to end keep their byte-order marks.

@@ -30,7 +30,6 @@ _FOOTER = re.compile(
 _DATE_START = re.compile(
     r"\d{1,4}[-/.]\d|\d{1,2}[- ][A-Za-z]{3}[- ]\d|\d{5}|[A-Za-z]{3,9}\.? \d\d?,? \d"
 )
-_SLOTS = 65_521  # a prime; an id that matches a wanted one by chance is merely read
 _DATES_SQL = r"'^\s*(\d{1,4}[-/.]\d|$)'"
 
 
@@ -91,7 +90,7 @@ def _list_times(con: Connection, layout: Layout) -> None:
 def _scan(
     con: Connection, grid: Grid, layout: Layout, used: list[int], pnodes: frozenset[int] | None
 ) -> bool:
-    """Let DuckDB read a large, regular file straight from disk. False if it is anything else."""
+    """Let DuckDB read a regular file straight from disk. False if it is anything else."""
     is_plain = layout.table.is_timed and not layout.wide_hours and all(layout.header[1:])
     if not (is_plain and layout.clocks) or (grid.ends_in_mid_line and _ends_in_number(layout)):
         return False
@@ -116,16 +115,9 @@ def _scan(
 
 
 def _may_be_one_of(cell: str, pnodes: frozenset[int]) -> str:
-    """SQL that looks an id up by its remainder. `in` would be a join, and shuffle the rows."""
-    taken = bytearray(b"0" * _SLOTS)
-    for pnode in pnodes:
-        taken[pnode % _SLOTS] = ord("1")
-    bits = taken.decode()
-    slot = f"(try_cast({cell} as ubigint) % {_SLOTS})::integer"
-    # `51.288` may be 51288 with a European thousands mark, so only plain digits are judged.
-    return (
-        f"strpos({cell}, '.') between 1 and 4 or (get_bit('{bits}'::bit, {slot}) = 1) is not false"
-    )
+    """Only plain digits are judged: `51.288` may be 51288 with a European thousands mark."""
+    is_wanted = f"try_cast({cell} as bigint) in (select unnest({sorted(pnodes)}))"
+    return rf"{is_wanted} or regexp_full_match({cell}, '\d{{1,18}}') is not true"
 
 
 def _ends_in_number(layout: Layout) -> bool:

@@ -65,7 +65,6 @@ class Reader:
     tables: frozenset[str] = frozenset()
     pnodes: frozenset[int] | None = None
     put_off: set[Path | None] = field(default_factory=set)
-    on_sifted: Callable[[Path | None], object] = lambda _: None
 
     def read_file(self, path: Path, item: Item) -> None:
         """Read whatever a file holds for `tables`."""
@@ -189,20 +188,19 @@ class Reader:
             if layout.table.is_prices and self.pnodes and not layout.wide_hours:
                 place, scratch = layout.columns["pnode_id"], self.opener.scratch
                 grid = grid.sifted(layout.header_row, place, self.pnodes, scratch)
-                self.on_sifted(item.on_disk)
-            if item.on_disk:
-                self.checksums.start(item.on_disk)
-            rows = self._type_rows(grid, intake)
+            rows = self._type_rows(grid, intake, item.on_disk)
         except UnreadableError as error:
             self._refuse(item, table, [error.about(item.name)])
         else:
             note = "unverified, so preliminary" if item.feed.rank is Rank.UNVERIFIED else ""
             self._record(item, Source(item.name, table, note, rows))
 
-    def _type_rows(self, grid: Grid, intake: Intake) -> int:
+    def _type_rows(self, grid: Grid, intake: Intake, on_disk: Path | None) -> int:
         con, table = self.con, intake.table
         pnodes = self.pnodes if table.is_prices else None
         remarks = load_raw(con, grid, intake.layout, pnodes, self.opener.scratch)
+        if on_disk and not remarks.cut_short:
+            self.checksums.start(on_disk)
         intake.decimal_mark = conventions.find_decimal_mark(
             con, intake, grid.delimiter, self.config
         )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -14,11 +14,10 @@ from prd_settle import database
 from prd_settle.config import Config
 from prd_settle.database import Connection
 from prd_settle.errors import InputError, Problem
-from prd_settle.inputs.files import discovery, limits
+from prd_settle.inputs.files import discovery
 from prd_settle.inputs.files.checksums import Checksums
 from prd_settle.inputs.files.opening import Opener
 from prd_settle.inputs.files.records import FrameGrid
-from prd_settle.inputs.files.text import SIFT_FROM_BYTES
 from prd_settle.inputs.rows import cells, periods
 from prd_settle.inputs.rows.layout import check_aliases
 from prd_settle.inputs.rows.reader import Item, Reader, Source
@@ -46,25 +45,15 @@ def read_rows(
     if problems := check_aliases(config.aliases, str(config.path) if config.path else None):
         raise InputError(*problems)
     items = _items(locations, config)
-    large = _large_price_files(items, tables)
     with closing(Checksums()) as checksums, ExitStack() as on_failure:
-        for path in large:
-            checksums.start(path)
         typed = on_failure.enter_context(TypedRows(Findings(tuple(t.name for t in tables), (), ())))
-
-        def on_sifted(path: Path | None) -> None:
-            # An import holds Python's lock, which sifting needs often and a long query does not.
-            if path in large[:1]:
-                typed.load_validator()
-
         if first and first == last:
             typed.expect_one_day()
-        if not large:
-            typed.load_validator()
+        typed.load_validator()
         with database.workspace(typed.con) as con:
             con.execute(database.sql_text("cells"))
             opener = Opener(con, typed.scratch, config.encoding)
-            reader = Reader(con, opener, checksums, config, first, last, on_sifted=on_sifted)
+            reader = Reader(con, opener, checksums, config, first, last)
             _read_all(reader, items, tables)
         typed.validate(reader.faults)
         typed.sources = tuple(_measured(s, checksums) for _, s in sorted(reader.sources.items()))
@@ -91,20 +80,6 @@ def _items(
             elif content is not None and len(content.columns):
                 items.append((Item(name, feed), FrameGrid(content)))
     return items
-
-
-def _large_price_files(
-    items: list[tuple[Item, discovery.Found | FrameGrid]], tables: Sequence[Table]
-) -> list[Path]:
-    """Those that their names and sizes show will be sifted, the largest first."""
-    prices, sizes = {table.name for table in tables if table.is_prices}, {}
-    for item, file in items:
-        is_read = isinstance(file, discovery.Found) and not file.passed_over
-        if is_read and item.on_disk and item.feed and prices.intersection(item.feed.tables):
-            with suppress(OSError):  # reading it will say so
-                sizes[item.on_disk] = item.on_disk.stat().st_size
-    large = (path for path, size in sizes.items() if SIFT_FROM_BYTES <= size <= limits.FILE_BYTES)
-    return sorted(large, key=lambda path: -sizes[path])
 
 
 def _feed_of_key(name: str) -> Feed:
