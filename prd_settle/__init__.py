@@ -7,7 +7,7 @@ from prd_settle.errors import InputError, Problem, RunError
 if TYPE_CHECKING:
     from prd_settle.api import Settlement, compute
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["InputError", "Problem", "RunError", "Settlement", "__version__", "compute"]
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
@@ -10,7 +11,7 @@ from datetime import UTC, date, datetime
 from decimal import Decimal
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 from uuid import uuid4
 
 import duckdb
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Connection: TypeAlias = duckdb.DuckDBPyConnection
+T = TypeVar("T")
 _QUIET = "set enable_progress_bar = false;\n"
 _OPTIMISERS = {
     *("expression_rewriter", "filter_pushdown", "unused_columns", "column_lifetime"),
@@ -49,11 +51,11 @@ def plan_quickly(con: Connection) -> None:
 
 
 @contextmanager
-def workspace(con: Connection) -> Iterator[Connection]:
-    """Another connection to a database. The tables that it makes are its own, and go with it."""
+def workspace(con: Connection, within: str = "main") -> Iterator[Connection]:
+    """Another connection, which sees the schema `within`. The tables that it makes go with it."""
     schema = f"work_{uuid4().hex}"
     with con.cursor() as own:
-        own.execute(f"{_QUIET} create schema {schema}; set search_path = '{schema},main'")
+        own.execute(f"{_QUIET} create schema {schema}; set search_path = '{schema},{within},main'")
         try:
             yield own
         finally:
@@ -61,22 +63,33 @@ def workspace(con: Connection) -> Iterator[Connection]:
                 own.execute(f"drop schema {schema} cascade")
 
 
-def together(con: Connection, *jobs: Callable[[Connection], object]) -> None:
-    """Do jobs side by side, none of which needs another's tables. The first has `con` itself.
-
-    DuckDB gives a table of under 122,880 rows one core, and most of a day's tables are such.
-    """
+def together(con: Connection, *jobs: Callable[[Connection], T]) -> list[T]:
+    """Do jobs side by side, none of which needs another's tables. The first has `con` itself."""
     path = scalar(con, "select current_setting('search_path')")
+    setup = f"{_QUIET} set search_path = {literal(path)}"
 
-    def aside(job: Callable[[Connection], object], cursor: Connection) -> None:
+    def aside(job: Callable[[Connection], T], cursor: Connection) -> T:
         with cursor:
-            job(cursor.execute(f"{_QUIET} set search_path = {literal(path)}"))
+            return job(cursor.execute(setup))
 
-    with ThreadPoolExecutor() as pool:
+    with ThreadPoolExecutor(max(1, (os.cpu_count() or 1) - 1)) as pool:
         others = [pool.submit(aside, job, con.cursor()) for job in jobs[1:]]
-        jobs[0](con)
-        for other in others:
-            other.result()
+        return [jobs[0](con), *(other.result() for other in others)]
+
+
+def dated_tables(con: Connection) -> list[str]:
+    """The tables that a connection has made, and that have an `operating_day`."""
+    query = (
+        "select table_name from duckdb_columns() semi join duckdb_tables() using (table_oid) "
+        "where column_name = 'operating_day' and schema_name = current_schema() "
+        "and database_name = current_database()"
+    )
+    return [name for (name,) in con.execute(query).fetchall()]
+
+
+def is_one_of(days: Iterable[date | None]) -> str:
+    """SQL that tests `operating_day`."""
+    return f"(list_position([{', '.join(map(literal, days))}]::date[], operating_day) is not null)"
 
 
 @cache
@@ -142,6 +155,14 @@ def records(con: Connection, query: str) -> list[dict[str, Any]]:
     rows = con.execute(query).fetchall()
     names = [column[0] for column in con.description]
     return [dict(zip(names, row, strict=True)) for row in rows]
+
+
+def records_by_day(con: Connection, query: str) -> dict[date, list[dict[str, Any]]]:
+    """A query's rows, in their order, under their `operating_day`."""
+    by_day: dict[date, list[dict[str, Any]]] = {}
+    for row in records(con, query):
+        by_day.setdefault(row["operating_day"], []).append(row)
+    return by_day
 
 
 def scalar(con: Connection, query: str) -> Any:

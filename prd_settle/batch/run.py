@@ -12,11 +12,11 @@ from prd_settle.batch.journal import Journal
 from prd_settle.batch.outcomes import Outcome, Summary, trouble
 from prd_settle.batch.runners import Runner, runner
 from prd_settle.batch.shares import share_out
-from prd_settle.batch.worker import Plan, Task, unless_interrupted
+from prd_settle.batch.worker import Plan, Task, run_chunk, unless_interrupted
 from prd_settle.errors import report
-from prd_settle.inputs import discovery, read_rows
+from prd_settle.inputs import discovery, read_rows, rows_by_day
 from prd_settle.output.folder import staged_folder
-from prd_settle.settlement import INPUT_TABLES
+from prd_settle.settlement import INPUT_TABLES, chunks
 from prd_settle.store import Store, scratch
 from prd_settle.store.writing import write_failures
 
@@ -61,7 +61,7 @@ def run_batch(
                 _fetch(days, plan, download, say)
         with _noting_errors(summary, journal), runner(jobs, scheduler) as workers:
             _check_out(config.out)
-            for outcome in workers.run(_tasks(days, plan, folder, workers)):
+            for outcome in _outcomes(days, plan, folder, workers):
                 summary.days.append(outcome)
                 journal.note_day(outcome)
                 on_day(outcome)
@@ -116,15 +116,19 @@ def _fetch(
     say(f"Files written in {fetched.folder}: {len(fetched.changed):,}.")
 
 
-def _tasks(days: Sequence[date], plan: Plan, folder: Path, workers: Runner) -> list[Task]:
+def _outcomes(days: Sequence[date], plan: Plan, folder: Path, workers: Runner) -> Iterator[Outcome]:
     config, read_at = plan.config, datetime.now(UTC)
-    with (
-        read_rows(config.inputs, INPUT_TABLES, config, days[0], days[-1]) as typed,
-        write_failures(config.store),
-    ):
-        shares = share_out(typed, folder, days, workers.workers)
     # A worker has a working folder of its own.
-    config = replace(
+    whole_paths = replace(
         config, store=config.store.absolute(), out=config.out and config.out.absolute()
     )
-    return [Task(replace(plan, config=config), share, read_at) for share in shares]
+    plan = replace(plan, config=whole_paths)
+    with read_rows(config.inputs, INPUT_TABLES, config, days[0], days[-1]) as typed:
+        divided = chunks(days, rows_by_day(typed, days), workers.workers)
+        if workers.is_local and min(workers.workers, len(divided)) == 1:
+            for chunk in divided:
+                yield from run_chunk(plan, typed, chunk, read_at)
+            return
+        with write_failures(config.store):
+            shares = share_out(typed, folder, divided)
+    yield from workers.run([Task(plan, share, read_at) for share in shares])

@@ -1,4 +1,4 @@
-"""Where the tasks run: in this process, in several, or on a Dask cluster."""
+"""Where the tasks run: in several processes, or on a Dask cluster."""
 
 import asyncio
 import multiprocessing
@@ -15,7 +15,7 @@ from functools import partial
 from typing import Any
 
 from prd_settle.batch.outcomes import Outcome
-from prd_settle.batch.worker import Task, outcomes, run_task
+from prd_settle.batch.worker import Task, run_task
 from prd_settle.errors import InputError, Problem, RunError
 
 FRUITLESS_TRIES = 3
@@ -30,13 +30,14 @@ class Runner:
 
     workers: int
     run: Callable[[Sequence[Task]], Iterator[Outcome]]
+    is_local: bool = False
 
 
 @contextmanager
 def runner(jobs: int, scheduler: str | None) -> Iterator[Runner]:
     """The runner that the options ask for."""
     if scheduler is None:
-        yield Runner(jobs, partial(_on_this_machine, jobs=jobs))
+        yield Runner(jobs, partial(_on_this_machine, jobs=jobs), is_local=True)
         return
     with _client(scheduler) as client:
         threads = sum(client.nthreads().values())
@@ -44,10 +45,6 @@ def runner(jobs: int, scheduler: str | None) -> Iterator[Runner]:
 
 
 def _on_this_machine(tasks: Sequence[Task], jobs: int) -> Iterator[Outcome]:
-    if min(jobs, len(tasks)) == 1:
-        for task in tasks:
-            yield from outcomes(task)
-        return
     left, fruitless = dict(enumerate(tasks)), 0
     while left and fruitless < FRUITLESS_TRIES:
         fruitless += 1

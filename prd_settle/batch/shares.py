@@ -1,6 +1,5 @@
-"""The input, read once and saved as Parquet, from which each worker takes a few days at a time."""
+"""The input, read once and saved as Parquet, from which other processes take their chunks."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -11,7 +10,6 @@ from prd_settle.errors import RunError
 from prd_settle.inputs import Findings, TypedRows
 from prd_settle.store.tables import parquet
 
-MOST_DAYS = 7  # what a worker holds in memory, and what is done again if it dies
 _ROWS_IN_A_GROUP = 30_720
 
 
@@ -45,17 +43,16 @@ class Share:
         return typed
 
 
-def share_out(typed: TypedRows, folder: Path, days: Sequence[date], workers: int) -> list[Share]:
-    """Save the rows in order of day, so that a share reads only its own, and divide the days."""
+def share_out(typed: TypedRows, folder: Path, chunks: Sequence[tuple[date, ...]]) -> list[Share]:
+    """Save the rows in order of day, so that a share reads only its own."""
     for name in typed.tables:
         typed.con.execute(
             f"copy (from typed_{name} order by operating_day) "
             f"to {literal(folder.absolute() / f'{name}.parquet')} "
             f"(format parquet, row_group_size {_ROWS_IN_A_GROUP})"
         )
-    size = min(MOST_DAYS, math.ceil(len(days) / workers))
     shares = []
-    for some in (tuple(days[n : n + size]) for n in range(0, len(days), size)):
-        faults = tuple(f for f in typed.faults if any(map(f.bears_on, some)))
-        shares.append(Share(some, folder.absolute(), Findings(typed.tables, typed.sources, faults)))
+    for days in chunks:
+        faults = tuple(fault for fault in typed.faults if any(map(fault.bears_on, days)))
+        shares.append(Share(days, folder.absolute(), Findings(typed.tables, typed.sources, faults)))
     return shares

@@ -1,25 +1,26 @@
-"""Settling, exporting and storing a share of the days. Every kind of worker runs this."""
+"""Settling, exporting and storing a chunk of the days. Every kind of worker runs this."""
 
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 
-from prd_settle import __version__, database
+from prd_settle import __version__
 from prd_settle.batch.outcomes import Outcome, Status, trouble
 from prd_settle.batch.shares import Share
 from prd_settle.config import Config
 from prd_settle.errors import InputError, Problem, RunError, is_interruption
-from prd_settle.inputs import TypedRows, tables_of
+from prd_settle.inputs import Tables, TypedRows, tables_of
 from prd_settle.market.choices import Format
 from prd_settle.output.folder import staged_folder
 from prd_settle.reports.export import write_results
-from prd_settle.settlement import Options, Results, settle
-from prd_settle.store import Store, adding, why_what_if
+from prd_settle.settlement import DayRecord, Options, Results, check_days, settle_days
+from prd_settle.store import Additions, Store, Version, additions, recognition, why_what_if
 from prd_settle.store.manifest import DamageError, Manifest
 
 NOT_STORED = "not-stored"
@@ -39,7 +40,7 @@ class Plan:
 
 @dataclass(frozen=True)
 class Task:
-    """One share of one batch. `read_at` tells this batch's versions from any other's."""
+    """One share of one batch, for another process."""
 
     plan: Plan
     share: Share
@@ -58,11 +59,6 @@ class _OvertakenError(Exception):
 
 def run_task(task: Task) -> list[Outcome]:
     """What a process or a Dask worker is asked to do. Doing it twice does no harm."""
-    return list(outcomes(task))
-
-
-def outcomes(task: Task) -> Iterator[Outcome]:
-    """Each day's outcome as it comes. No day's error stops the next."""
     try:
         if task.release != __version__:
             raise RunError(
@@ -72,21 +68,25 @@ def outcomes(task: Task) -> Iterator[Outcome]:
         typed = task.share.load()
     except Exception as error:
         unless_interrupted(error)
-        yield from task.failed(error)
-        return
+        return task.failed(error)
     with typed:
-        # A day is too small for DuckDB's threads to pay their way; days go side by side instead.
-        typed.con.execute("set threads = 1")
-        for day in task.share.days:
-            latest = None
-            try:
-                latest = _manifest(Store(task.plan.config.store), day)
-                outcome = _settle(task, typed, day, latest)
-            except Exception as error:
-                unless_interrupted(error)
-                status, problems = trouble(error)
-                outcome = Outcome(day, status, _number(latest), problems=problems)
-            yield outcome
+        typed.con.execute("set threads = 1")  # the other cores have workers of their own
+        return run_chunk(task.plan, typed, task.share.days, task.read_at)
+
+
+def run_chunk(
+    plan: Plan, typed: TypedRows, days: Sequence[date], read_at: datetime
+) -> list[Outcome]:
+    """Each day's outcome. No day's error stops another. `read_at` marks this batch's versions."""
+    try:
+        with tables_of(typed, days, plan.config) as data:
+            return sorted(_outcomes(plan, data, read_at), key=lambda outcome: outcome.day)
+    except Exception as error:
+        unless_interrupted(error)
+        if len(days) == 1:
+            return [_troubled(plan, days[0], error)]
+    halves = (days[: len(days) // 2], days[len(days) // 2 :])  # until the day at fault is alone
+    return [outcome for half in halves for outcome in run_chunk(plan, typed, half, read_at)]
 
 
 def unless_interrupted(error: Exception) -> None:
@@ -97,52 +97,99 @@ def unless_interrupted(error: Exception) -> None:
         raise error
 
 
-def _settle(task: Task, typed: TypedRows, day: date, latest: Manifest | None) -> Outcome:
-    plan = task.plan
+def _outcomes(plan: Plan, data: Tables, read_at: datetime) -> Iterator[Outcome]:
+    store = Store(plan.config.store)
+    checked = check_days(data, {day: _options(plan, store, day) for day in data.days})
+    for bad in (day for day in checked if day.problems):
+        yield _troubled(plan, bad.record.day, InputError(*bad.problems))
+    sound = [day.record for day in checked if not day.problems]
+    kept = [r for r in sound if not plan.no_store and not why_what_if(r, plan.configured)]
+    marks = recognition.fingerprints(data, kept) if kept else {}
+    known = recognition.recognised(store, marks)
+    for record in (record for record in sound if record.day in known):
+        yield _in_store(plan, known[record.day], record.warnings, read_at)
+    if not (due := [record for record in sound if record.day not in known]):
+        return
+    results, withheld = settle_days(data, due)
+    yield from (_troubled(plan, day, error) for day, error in withheld.items())
+    nets = results.net_amounts()
+    for record in (record for record in results.days if record.day not in marks):
+        yield _guarded(plan, record.day, partial(_not_stored, plan, results, record, nets))
+    if days := [record.day for record in results.days if record.day in marks]:
+        with additions(store, results, read_at, days) as ready:
+            for day in days:
+                add = partial(_store, plan, results, ready, day, marks[day], read_at)
+                yield _guarded(plan, day, add)
+
+
+def _options(plan: Plan, store: Store, day: date) -> Options:
     # Someone has said that nothing cleared on this day, and need not say so every night.
+    latest = _manifest(store, day)
     was_meant = latest is not None and latest.tables["da_demand"].rows == 0
-    options = Options.of(plan.config, day, no_da_position=plan.no_da_position or was_meant)
-    with tables_of(typed, day, plan.config) as data:
-        results = settle(data, options)
-        (record,) = results.days
-        if not (why := why_what_if(record, plan.configured)) and not plan.no_store:
-            return _store(task, results)
-        what_if = [Problem(f"A what-if is not stored: {why}.", kind="what-if")] if why else []
-        return Outcome(
-            day,
-            Status.NOT_STORED,
-            _number(latest),
-            database.scalar(data.con, "select coalesce(sum(amount_usd), 0) from statement"),
-            exports=_export(plan, results),
-            warnings=(*what_if, *record.warnings),
-        )
+    return Options.of(plan.config, day, no_da_position=plan.no_da_position or was_meant)
 
 
-def _store(task: Task, results: Results) -> Outcome:
-    store, (record,) = Store(task.plan.config.store), results.days
+def _guarded(plan: Plan, day: date, finish: Callable[[], Outcome]) -> Outcome:
     try:
-        with adding(store, results, task.read_at) as saved:
+        return finish()
+    except Exception as error:
+        unless_interrupted(error)
+        return _troubled(plan, day, error)
+
+
+def _troubled(plan: Plan, day: date, error: Exception) -> Outcome:
+    status, problems = trouble(error)
+    return Outcome(day, status, _latest_number(plan, day), problems=problems)
+
+
+def _not_stored(
+    plan: Plan, results: Results, record: DayRecord, nets: Mapping[date, Decimal]
+) -> Outcome:
+    why = why_what_if(record, plan.configured)
+    what_if = [Problem(f"A what-if is not stored: {why}.", kind="what-if")] if why else []
+    return Outcome(
+        record.day,
+        Status.NOT_STORED,
+        _latest_number(plan, record.day),
+        nets[record.day],
+        exports=_export(plan, results, record),
+        warnings=(*what_if, *record.warnings),
+    )
+
+
+def _store(
+    plan: Plan, results: Results, ready: Additions, day: date, mark: str, read_at: datetime
+) -> Outcome:
+    store = Store(plan.config.store)
+    try:
+        with ready.adding(day) as saved:
             if saved.is_new:
-                latest = _manifest(store, record.day)
-                if latest and task.read_at < latest.read_at <= datetime.now(UTC):
+                latest = _manifest(store, day)
+                if latest and read_at < latest.read_at <= datetime.now(UTC):
                     raise _OvertakenError
-                _export(task.plan, saved.results)
-        version, warnings = saved.version, saved.results.days[0].warnings
+                _export(plan, results, saved.record)
     except _OvertakenError:
         cause = "Another run read the input after this one did, so its version stands."
-        version, warnings = None, (Problem(cause, kind="overtaken"),)
-    now = store.version(record.day, version).manifest
-    number, net = now.record.version, Decimal(now.net_amount_usd)
-    outcome = Outcome(record.day, Status.UNCHANGED, number, net, warnings=warnings)
+        return _in_store(plan, store.version(day), (Problem(cause, kind="overtaken"),), read_at)
+    version = store.version(day, saved.version)
+    recognition.remember(store, version, mark)
+    return _in_store(plan, version, saved.record.warnings, read_at)
+
+
+def _in_store(
+    plan: Plan, version: Version, warnings: tuple[Problem, ...], read_at: datetime
+) -> Outcome:
+    day, net = version.day, Decimal(version.manifest.net_amount_usd)
+    outcome = Outcome(day, Status.UNCHANGED, version.number, net, warnings=warnings)
     # The version may also be from this batch's own earlier try, on a worker that died.
-    if now.read_at != task.read_at:
+    if version.manifest.read_at != read_at:
         return outcome
-    before = _manifest(store, record.day, number - 1) if number and number > 1 else None
+    before = _manifest(Store(plan.config.store), day, version.number - 1)
     return replace(
         outcome,
         status=Status.STORED,
         change_usd=net - Decimal(before.net_amount_usd) if before else None,
-        exports=_export_folder(task.plan, record.day, number),
+        exports=_export_folder(plan, day, version.number),
     )
 
 
@@ -154,8 +201,11 @@ def _manifest(store: Store, day: date, number: int | None = None) -> Manifest | 
     return None
 
 
-def _number(manifest: Manifest | None) -> int | None:
-    return manifest.record.version if manifest else None
+def _latest_number(plan: Plan, day: date) -> int | None:
+    with suppress(InputError):  # a store from a newer release, which is reported already
+        latest = _manifest(Store(plan.config.store), day)
+        return latest.record.version if latest else None
+    return None
 
 
 def _export_folder(plan: Plan, day: date, version: int | None) -> Path | None:
@@ -164,14 +214,13 @@ def _export_folder(plan: Plan, day: date, version: int | None) -> Path | None:
     return plan.config.out and plan.config.out / day.isoformat() / name
 
 
-def _export(plan: Plan, results: Results) -> Path | None:
-    (record,) = results.days
+def _export(plan: Plan, results: Results, record: DayRecord) -> Path | None:
     if target := _export_folder(plan, record.day, record.version):
         for abandoned in target.glob(".prd-settle-*") if record.version else ():
             shutil.rmtree(abandoned, ignore_errors=True)  # the day's lock is held: none is in use
         try:
-            with staged_folder(target) as folder:
-                write_results(results, folder, plan.formats, per_account=plan.per_account)
+            with results.of_day(record) as own, staged_folder(target) as folder:
+                write_results(own, folder, plan.formats, per_account=plan.per_account)
         except InputError as error:  # no fault of the day's data
             raise RunError(str(error)) from None
     return target

@@ -16,7 +16,7 @@ from prd_settle.cli.summary import print_summary
 from prd_settle.errors import Problem
 
 if TYPE_CHECKING:
-    from prd_settle.settlement import Results
+    from prd_settle.settlement import DayRecord
     from prd_settle.store import Saved
 
 app = typer.Typer()
@@ -75,16 +75,17 @@ def compute(
             staged_folder(config.out) if config.out else nullcontext() as to,
         ):
 
-            def export(numbered: Results) -> None:
+            def export(record: DayRecord) -> None:
                 if to:
+                    numbered = replace(results, days=(record,))
                     with common.progress("Writing") as step:
                         write_results(numbered, to, wanted, per_account=per_account, progress=step)
 
             if kept and not why:
                 saved = commit.enter_context(adding(kept, results, read_at, export))
-                results, fate = saved.results, _stored(saved, config.store)
+                results, fate = replace(results, days=(saved.record,)), _stored(saved, config.store)
             else:
-                export(results)
+                export(results.days[0])
         common.warn(results.days[0].warnings)
         print_summary(results)
     common.say(f"\n{fate}" + f"\nThe results are in {config.out}." * bool(config.out))

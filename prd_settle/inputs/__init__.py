@@ -12,6 +12,7 @@ from datetime import date
 
 from prd_settle.config import Config
 from prd_settle.errors import InputError, Problem
+from prd_settle.inputs.faults import Fault
 from prd_settle.inputs.files import discovery
 from prd_settle.inputs.files.discovery import STORE_MARKER, files_of, is_hidden
 from prd_settle.inputs.files.text import marked_encoding
@@ -22,7 +23,8 @@ from prd_settle.inputs.hourly import (
     hourly_prices,
     price_gaps,
 )
-from prd_settle.inputs.merge.standing import Tables, tables_of
+from prd_settle.inputs.merge.standing import rows_by_day, tables_of
+from prd_settle.inputs.merge.tables import Tables, create_calendar, problems_of, warnings_of
 from prd_settle.inputs.rows import times
 from prd_settle.inputs.rows.reader import Source
 from prd_settle.inputs.rows.reading import Location, read_rows
@@ -31,12 +33,14 @@ from prd_settle.inputs.tables.schema import Table
 
 __all__ = [
     "STORE_MARKER",
+    "Fault",
     "Findings",
     "Location",
     "Source",
     "Tables",
     "TypedRows",
     "average_prices",
+    "create_calendar",
     "describe_hours",
     "describe_intervals",
     "discovery",
@@ -45,10 +49,13 @@ __all__ = [
     "is_hidden",
     "marked_encoding",
     "price_gaps",
+    "problems_of",
     "read_rows",
     "read_tables",
+    "rows_by_day",
     "tables_of",
     "times",
+    "warnings_of",
 ]
 
 

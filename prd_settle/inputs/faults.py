@@ -1,7 +1,7 @@
 """Problems found while reading, each with the days that it bears on."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 from prd_settle.errors import Problem
@@ -42,6 +42,10 @@ class Fault:
     pnode_id: int | None = None
     is_warning: bool = False
     spoils: bool = False
+
+    def on(self, day: date | None) -> "Fault":
+        """The same, for that day alone."""
+        return replace(self, first=day, last=day)
 
     def bears_on(self, day: date | None) -> bool:
         """Whether it matters to that day. Every fault matters to None, which is all days."""

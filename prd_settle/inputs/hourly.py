@@ -2,24 +2,28 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import datetime
+from datetime import date, datetime
 from itertools import groupby
 from typing import Any
 
-from prd_settle.database import Connection, records, scalar, sql_text
+from prd_settle.database import Connection, records_by_day, sql_text
 from prd_settle.errors import Problem, listing
-from prd_settle.inputs.merge.standing import Tables
+from prd_settle.inputs.merge.tables import Tables
 from prd_settle.market import calendar
 from prd_settle.market.zones import ZONES
 
 _MARKETS = {"da_lmp": "day-ahead", "rt_lmp": "real-time"}
+_OF_A_CASE = (
+    "These prices are a case's: give the pnode to a bus, or buses to the zone, in its buses table."
+)
 _ZONE_OF_PNODE = {zone.pnode_id: zone.name for zone in ZONES.values()}
 
 
 def hourly_prices(data: Tables, table: str, needed: str) -> list[Problem]:
-    """`average_prices`, and then its `price_gaps`."""
+    """`average_prices`, and then its `price_gaps` on any day, unless a fault accounts for them."""
     average_prices(data.con, table)
-    return price_gaps(data, table, needed)
+    by_day = {} if data.is_spoilt(table) else price_gaps(data, table, needed)
+    return list(dict.fromkeys(gap for gaps in by_day.values() for gap in gaps))
 
 
 def average_prices(con: Connection, table: str) -> None:
@@ -32,28 +36,30 @@ def average_prices(con: Connection, table: str) -> None:
     )
 
 
-def price_gaps(data: Tables, table: str, needed: str) -> list[Problem]:
-    """The hours that `needed` lists and `average_prices` did not find.
+def price_gaps(data: Tables, table: str, needed: str) -> dict[date, list[Problem]]:
+    """For each day, the hours that `needed` lists and `average_prices` did not find.
 
     `needed` is a query of `pnode_id` and `interval_start_utc`.
     """
-    if data.is_spoilt(table):
-        return []
-    lacking = records(
+    lacking = records_by_day(
         data.con,
         f"with needed as (select pnode_id, interval_start_utc from ({needed})), "
         f"price_hours as (from price_hours_{table}) from (\n{sql_text('gaps/prices')}\n)",
     )
-    if lacking and not data.has_file(table):
+    if not lacking:
+        return {}
+    if not data.has_file(table):
         remedy = f"Add {table}.csv, or PJM's {table[:2]}_hrl_lmps download."
         cause = f"There is no file of {_MARKETS[table]} prices ({table})."
-        return [Problem(cause, remedy, kind="no table", missing=True)]
-    files = [source.name for source in data.sources if source.table == table]
-    alike = groupby(lacking, lambda gap: (gap["pnode_id"], gap["found_bits"] is None))
-    problems = [_price_gap(list(gaps), table, listing(files, 3)) for _, gaps in alike]
-    if problems and scalar(data.con, f"select bool_or(price_status = 'modeled') from {table}"):
-        remedy = "These prices are a case's: give the pnode to a bus, or buses to the zone, in its "
-        return [replace(problem, remedy=remedy + "buses table.") for problem in problems]
+        return {day: [Problem(cause, remedy, kind="no table", missing=True)] for day in lacking}
+    files = listing((source.name for source in data.sources if source.table == table), 3)
+    query = f"select distinct operating_day from {table} where price_status = 'modeled'"
+    modeled = records_by_day(data.con, query)
+    problems = {}
+    for day, hours in lacking.items():
+        alike = groupby(hours, lambda gap: (gap["pnode_id"], gap["found_bits"] is None))
+        found = [_price_gap(list(gaps), table, files) for _, gaps in alike]
+        problems[day] = [replace(p, remedy=_OF_A_CASE) for p in found] if day in modeled else found
     return problems
 
 
@@ -95,10 +101,10 @@ def describe_hours(starts: Sequence[datetime]) -> str:
     return f"hour{'s' * (len(starts) > 1)} ending {', '.join(labels)} of {days}"
 
 
-def describe_intervals(starts: Sequence[datetime]) -> str:
+def describe_intervals(starts: Sequence[datetime], minutes: int = 5) -> str:
     """`18:35 Eastern, in hour ending 19 of 2025-06-24 (11 of 12 intervals found)`."""
     hours = {start.replace(minute=0) for start in starts}
     clock = listing(f"{calendar.eastern(start):%H:%M}" for start in sorted(starts))
-    whole = 12 * len(hours)
+    whole = 60 // minutes * len(hours)
     found = f"{whole - len(starts)} of {whole} intervals found"
     return f"{clock} Eastern, in {describe_hours(list(hours))} ({found})"

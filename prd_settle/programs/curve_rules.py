@@ -6,8 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from prd_settle.database import create, records, scalar, sql_text
-from prd_settle.errors import Problem
-from prd_settle.inputs import Tables
+from prd_settle.inputs import Fault, Tables
 from prd_settle.market import calendar
 from prd_settle.market.rules import MAX_SEGMENTS, Rules
 from prd_settle.programs.findings import Finding, Rule, plain
@@ -19,14 +18,17 @@ _Breach = tuple[Rule, dict[str, Any], str, str]  # the rule, the band to point a
 
 
 def curve_findings(data: Tables, rules: Rules) -> list[Finding]:
-    """Every breach by a curve in force on the day, once for each curve. Run `model_prd` first."""
-    assert data.day is not None
+    """Every breach by a curve in force, once for each day and curve. Run `model_prd` first."""
     if not scalar(data.con, "select count(*) from prd_curve_rows"):
         return []
-    cap = rules.offer_cap(data.day).value
     exact = "decimal(38, 6)"
-    limits = {"max_segments": "integer", "offer_cap": exact, "width_tolerance_mw": exact}
-    create(data.con, "curve_limits", limits, [(MAX_SEGMENTS, cap, WIDTH_TOLERANCE_MW)])
+    create(
+        data.con,
+        "curve_limits",
+        {"operating_day": "date", "max_segments": "integer"}
+        | {"offer_cap": exact, "width_tolerance_mw": exact},
+        ((day, MAX_SEGMENTS, rules.offer_cap(day).value, WIDTH_TOLERANCE_MW) for day in data.days),
+    )
     findings = []
     for curve in records(data.con, sql_text("programs/curve_breaches")):
         prd, hours = curve["prd_id"], tuple(curve["hours"])
@@ -39,12 +41,17 @@ def curve_findings(data: Tables, rules: Rules) -> list[Finding]:
     return findings
 
 
-def rising_prices(data: Tables, rules: Rules) -> list[Problem]:
+def rising_prices(data: Tables, rules: Rules) -> list[Fault]:
     """The one breach that settlement warns of. A glance at the rows spares most days the rest."""
-    before = "lag(price) over (partition by prd_id, interval_start_utc order by segment)"
-    if not scalar(data.con, f"select 1 from prd_curve_rows where stands qualify price > {before}"):
+    curve = "partition by operating_day, prd_id, interval_start_utc order by segment"
+    glance = f"select 1 from prd_curve_rows where stands qualify price > lag(price) over ({curve})"
+    if not scalar(data.con, f"{glance} limit 1"):
         return []
-    return [f.problem for f in curve_findings(data, rules) if f.rule is Rule.PRICE_RISES]
+    return [
+        Fault(f.problem, "prd_curves", is_warning=True).on(calendar.operating_day(f.hours[0]))
+        for f in curve_findings(data, rules)
+        if f.rule is Rule.PRICE_RISES
+    ]
 
 
 def _in_words(curve: dict[str, Any]) -> Iterator[_Breach]:

@@ -1,7 +1,8 @@
-"""Settling a day: runs `sql/` in order over the day's input tables."""
+"""Runs `sql/` over a set of days, and returns results and each day's problems."""
 
 from prd_settle.inputs.tables.settlement import TABLES as INPUT_TABLES
-from prd_settle.settlement.pipeline import prepare, settle
+from prd_settle.settlement.chunks import chunks
+from prd_settle.settlement.engine import CheckedDay, check_days, settle, settle_days
 from prd_settle.settlement.results import (
     EVIDENCE_TABLES,
     RESULT_TABLES,
@@ -14,9 +15,12 @@ __all__ = [
     "EVIDENCE_TABLES",
     "INPUT_TABLES",
     "RESULT_TABLES",
+    "CheckedDay",
     "DayRecord",
     "Options",
     "Results",
-    "prepare",
+    "check_days",
+    "chunks",
     "settle",
+    "settle_days",
 ]

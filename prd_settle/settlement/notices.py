@@ -1,19 +1,12 @@
 """What does not stop a day from settling, but the analyst should know. One warning of each kind."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
-from prd_settle.database import Connection, records, scalar, sql_text
 from prd_settle.errors import Problem, listing
-from prd_settle.inputs import Tables, describe_hours
-from prd_settle.settlement.completeness import Place, name_of
-from prd_settle.settlement.results import Options
+from prd_settle.inputs import describe_hours
+from prd_settle.market import lines
+from prd_settle.settlement.findings import DayFindings, Row, name_of
 
-_RATES = {
-    "rto_deviation_rate": "the deviation part of line 1375",
-    "rto_reliability_rate": "the reliability part of line 1375",
-    "da_rate": "line 1370",
-}
 _STATUSES = {
     "preliminary": (
         "Prices are preliminary: PJM has not verified those in {files}.",
@@ -42,28 +35,25 @@ _OF_PLACES = {
 }
 
 
-def warnings(data: Tables, options: Options, places: Sequence[Place]) -> Iterator[Problem]:
+def warnings(found: DayFindings) -> Iterator[Problem]:
     """The day's warnings, the weightiest first."""
-    yield from _of_prices(data.con)
-    yield from _of_rates(data)
-    is_meant = options.no_da_position and not scalar(data.con, "select count(*) from da_demand")
+    yield from _of_prices(found.gaps["price_files"])
+    yield from _of_rates(found)
+    is_meant = found.options.no_da_position and not found.overview["has_demand"]
     for flag, (cause, remedy) in _OF_PLACES.items():
-        names = [_with_prd(place, flag) for place in places if place[flag]]
+        names = [_with_prd(place, flag) for place in found.gaps["places"] if place[flag]]
         if names and not (flag == "lacks_demand" and is_meant):
             yield Problem(cause.format(places=listing(names)), remedy, kind=flag.replace("_", " "))
-    yield from _of_series(data)
+    yield from _of_series(found)
 
 
-def _with_prd(place: Place, flag: str) -> str:
+def _with_prd(place: Row, flag: str) -> str:
     if flag == "has_idle_prd":
         return f"{listing(place['prd_ids'], 3)} ({name_of(place)})"
     return name_of(place)
 
 
-def _of_prices(con: Connection) -> Iterator[Problem]:
-    used = records(
-        con, "select distinct source_file, price_status, has_components from prices order by all"
-    )
+def _of_prices(used: list[Row]) -> Iterator[Problem]:
     for status, (cause, remedy) in _STATUSES.items():
         if files := {row["source_file"]: 1 for row in used if row["price_status"] == status}:
             yield Problem(cause.format(files=listing(files)), remedy, kind=f"{status} prices")
@@ -76,36 +66,39 @@ def _of_prices(con: Connection) -> Iterator[Problem]:
         )
 
 
-def _of_rates(data: Tables) -> Iterator[Problem]:
-    rows = records(data.con, "from bor_rates")
-    if not rows:
+def _of_rates(found: DayFindings) -> Iterator[Problem]:
+    day_ahead, balancing = lines.DAY_AHEAD_RESERVE.id, lines.BALANCING_RESERVE.id
+    if not found.gaps["rates"]:
         yield Problem(
-            f"There are no operating reserve rates for {data.day}, so lines 1370 and 1375 are "
-            "left out. The deviation MWh are computed.",
+            f"There are no operating reserve rates for {found.day}, so lines {day_ahead} and "
+            f"{balancing} are left out. The deviation MWh are computed.",
             "Add the day to bor_rates, or PJM's prelim_or_rates download.",
             kind="no rates",
         )
         return
-    rates, file, row = rows[0], rows[0]["source_file"], rows[0]["source_row"]
-    regions = data.con.execute("select distinct lower(region) from places order by 1").fetchall()
-    for name, line in _RATES.items():
+    rates = found.gaps["rates"][0]
+    file, row = rates["source_file"], rates["source_row"]
+    for name, line in (
+        ("rto_deviation_rate", f"the deviation part of line {balancing}"),
+        ("rto_reliability_rate", f"the reliability part of line {balancing}"),
+        ("da_rate", f"line {day_ahead}"),
+    ):
         if rates[name] is None:
-            cause = f"{name} is absent for {data.day}, so {line} is left out."
+            cause = f"{name} is absent for {found.day}, so {line} is left out."
             yield Problem(cause, "Add the rate.", file, row, "absent rate")
     adders = [
         f"{region}_{sort}_adder"
         for sort in ("deviation", "reliability")
-        for (region,) in regions
-        if region and rates[f"rto_{sort}_rate"] is not None
+        for region in found.overview["regions"]
+        if rates[f"rto_{sort}_rate"] is not None
     ]
     for name in (name for name in adders if rates[name] is None):
-        cause = f"{name} is absent for {data.day}, and counts as 0."
+        cause = f"{name} is absent for {found.day}, and counts as 0."
         yield Problem(cause, "Add the adder, with 0 if there was none.", file, row, "absent adder")
 
 
-def _of_series(data: Tables) -> Iterator[Problem]:
-    con, files = data.con, Counter(source.table for source in data.sources if source.rows)
-    if gaps := records(con, sql_text("gaps/demand")):
+def _of_series(found: DayFindings) -> Iterator[Problem]:
+    if gaps := found.gaps["demand"]:
         first = f"{name_of(gaps[0])} has no day-ahead row for {describe_hours(gaps[0]['absent'])}"
         others = list(dict.fromkeys(map(name_of, gaps)))[1:]
         yield Problem(
@@ -115,21 +108,16 @@ def _of_series(data: Tables) -> Iterator[Problem]:
             gaps[0]["source_file"],
             kind="absent demand",
         )
-    has_several = files["da_demand"] > 1 or files["rt_load"] > 1
-    if has_several and (overlaps := records(con, sql_text("gaps/overlaps"))):
+    if overlaps := found.gaps["overlaps"]:
         yield Problem(
             f"Rows of {listing(overlaps[0]['files'])} are added together for "
             f"{listing(dict.fromkeys(map(name_of, overlaps)))}, and may count one quantity twice.",
             "If they are separate, give each row a meter_id or bid_id; if not, remove one file.",
             kind="possible double count",
         )
-    partial = con.execute(
-        "select distinct prd_id from prd_hours anti join dispatch_hours "
-        "using (prd_id, interval_start_utc) where exists (from prd_dispatch) order by prd_id"
-    ).fetchall()
-    if partial:
+    if partial := [row["prd_id"] for row in found.gaps["dispatch"]]:
         yield Problem(
-            f"prd_dispatch lacks hours or intervals of {listing(prd for (prd,) in partial)}, "
+            f"prd_dispatch lacks hours or intervals of {listing(partial)}, "
             "whose reduction is left empty there. No charge depends on it.",
             kind="absent dispatch",
         )

@@ -11,16 +11,22 @@ from prd_settle.inputs import (
     Source,
     Tables,
     TypedRows,
-    hourly_prices,
+    average_prices,
+    price_gaps,
+    problems_of,
     read_rows,
+    rows_by_day,
     tables_of,
+    warnings_of,
 )
 from prd_settle.inputs.tables import ALL_TABLES
 from prd_settle.inputs.tables.settlement import TABLES
 from prd_settle.market import calendar
-from prd_settle.settlement.pipeline import prepare
+from prd_settle.settlement.chunks import chunks
+from prd_settle.settlement.engine import check_days
 from prd_settle.settlement.results import Options
 
+_Checked = tuple[date, tuple[Problem, ...], tuple[Problem, ...]]
 _PRICES = ("da_lmp", "rt_lmp")
 _POSITIONS = ("da_demand", "rt_load")
 
@@ -63,15 +69,9 @@ def survey(
         warnings = [fault.problem for fault in rest if fault.is_warning]
         kept = tuple(fault for fault in faults if fault.table in own)
         typed.tables, typed.faults = own, kept
-        states = {}
-        for done, each in enumerate(days):
-            progress(done, len(days))
-            with tables_of(typed, each, config) as data:
-                if each in with_positions:
-                    options = Options.of(config, each, no_da_position=no_da_position)
-                    stops, remarks = prepare(data, options)
-                else:
-                    stops, remarks = [*data.problems, *_price_gaps(data)], data.warnings
+        states: dict[date, str] = {}
+        for each, stops, remarks in _checked(typed, days, with_positions, config, no_da_position):
+            progress(len(states), len(days))
             states[each] = _state(stops, remarks, has_positions=each in with_positions)
             problems += stops
             warnings += remarks
@@ -85,6 +85,35 @@ def survey(
     stopping = dict.fromkeys(problems)
     remaining = [warning for warning in dict.fromkeys(warnings) if warning not in stopping]
     return Survey(files, dict(sorted(states.items())), list(stopping), remaining)
+
+
+def _checked(
+    typed: TypedRows, days: list[date], positioned: list[date], config: Config, no_da_position: bool
+) -> Iterator[_Checked]:
+    """Each day with its problems and its warnings."""
+    sizes = rows_by_day(typed, days)
+    for chunk in chunks(positioned, sizes):
+        options = {day: Options.of(config, day, no_da_position=no_da_position) for day in chunk}
+        with tables_of(typed, chunk, config) as data:
+            checked = check_days(data, options)
+        yield from ((day.record.day, day.problems, day.record.warnings) for day in checked)
+    for chunk in chunks([day for day in days if day not in positioned], sizes):
+        with tables_of(typed, chunk, config) as data:
+            yield from _of_prices_alone(data)
+
+
+def _of_prices_alone(data: Tables) -> Iterator[_Checked]:
+    """With no demand or load to say what is needed, every pnode that is there should be whole."""
+    gaps = {}
+    for table in _PRICES:
+        average_prices(data.con, table)
+        pnodes = f"select distinct operating_day, pnode_id from {table}"
+        gaps[table] = price_gaps(data, table, f"from ({pnodes}) join hours using (operating_day)")
+    for day in data.days:
+        faults = [fault for fault in data.faults if fault.bears_on(day)]
+        spoilt = {fault.table for fault in faults if fault.spoils}
+        lacking = [gap for t in _PRICES if t not in spoilt for gap in gaps[t].get(day, [])]
+        yield day, (*problems_of(faults), *lacking), tuple(warnings_of(faults))
 
 
 def _days(typed: TypedRows, tables: Sequence[str]) -> list[date]:
@@ -118,13 +147,7 @@ def _skipped_days(typed: TypedRows) -> Iterator[tuple[str, list[date]]]:
                 yield file, skipped
 
 
-def _price_gaps(data: Tables) -> list[Problem]:
-    """With no demand or load to say what is needed, every pnode that is there should be whole."""
-    whole_day = "from (select distinct pnode_id from {}) cross join hours"
-    return [gap for t in _PRICES for gap in hourly_prices(data, t, whole_day.format(t))]
-
-
-def _state(problems: list[Problem], warnings: list[Problem], *, has_positions: bool) -> str:
+def _state(problems: Sequence[Problem], warnings: Sequence[Problem], *, has_positions: bool) -> str:
     if any(not problem.missing for problem in problems):
         return "not ready: data is wrong"
     if problems:

@@ -1,7 +1,10 @@
 """Settled days: their tables, and what is recorded with each."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from datetime import date, time
+from decimal import Decimal
 from typing import Any, Self
 
 from prd_settle import database
@@ -54,7 +57,7 @@ class DayRecord:
 
 @dataclass(frozen=True)
 class Results:
-    """One or more settled days, as the result and evidence tables and `bor_rates` on `con`."""
+    """One or more settled days, as the result, evidence and input tables on `con`."""
 
     con: Connection
     days: tuple[DayRecord, ...]
@@ -65,6 +68,25 @@ class Results:
         if table in self.in_order:
             return f"from {table}"
         return f"from {table} order by {(RESULT_TABLES | EVIDENCE_TABLES)[table]}"
+
+    @contextmanager
+    def of_day(self, record: DayRecord) -> Iterator["Results"]:
+        """One of the days that were settled together, under that record."""
+        if len(self.days) == 1:
+            yield replace(self, days=(record,))
+            return
+        schema = database.scalar(self.con, "select current_schema()")
+        with database.workspace(self.con, schema) as con:
+            for table in database.dated_tables(self.con):
+                rows = f"from {schema}.{table} where operating_day = {database.literal(record.day)}"
+                con.execute(f"create view {table} as {rows}")
+            yield Results(con, (record,))
+
+    def net_amounts(self) -> dict[date, Decimal]:
+        """What each day comes to, over all accounts."""
+        query = "select operating_day, sum(amount_usd) from statement group by all"
+        nets = dict(self.con.execute(query).fetchall())
+        return {record.day: nets.get(record.day, Decimal("0.00")) for record in self.days}
 
     def summary(self) -> list[dict[str, Any]]:
         """A row of totals for each LSE, and last a row with no `lse` for all of them."""

@@ -116,7 +116,7 @@ def _load(con: Connection, store: Store, sql: str) -> None:
     named = [name for name in tables.NAMES if name in sql.lower()]
     for version in versions:
         version.check()
-    define_views(con, versions, dated=True)
+    define_views(con, versions)
     for name in named:
         con.execute(f"create table memory.{name} as from temp.{name}; drop view temp.{name}")
     manifests = (v.manifest.as_json() | {"stored_at": v.manifest.stored_at} for v in versions)

@@ -13,8 +13,7 @@ from pathlib import Path
 from prd_settle import database
 from prd_settle.database import Connection
 from prd_settle.errors import InputError, Problem, listing
-from prd_settle.inputs import STORE_MARKER
-from prd_settle.market import calendar
+from prd_settle.inputs import STORE_MARKER, Tables, create_calendar
 from prd_settle.settlement import DayRecord, Results
 from prd_settle.store import tables
 from prd_settle.store.manifest import FILE_NAME, DamageError, Manifest, read_json, read_manifest
@@ -112,8 +111,7 @@ class Store:
     def results(self, first: date, last: date, version: int | None = None) -> Iterator[Results]:
         """The latest version of each stored day in a range, or that version of one day.
 
-        The tables are those of a fresh `Results`, and `hours`. With several days, every input
-        table also has `operating_day`, since a registration is there once for each day.
+        The tables are those of a fresh `Results`, with `days` and `hours`.
         """
         if version is not None and first != last:
             cause = "A version number belongs to one day."
@@ -122,10 +120,8 @@ class Store:
         with database.connect() as con:
             for one in chosen:
                 one.check()
-            define_views(con, chosen, dated=len(chosen) > 1)
-            starts = (start for one in chosen for start in calendar.intervals(one.day))
-            types = {"interval_start_utc": "timestamp", "hour_ending": "varchar"}
-            database.create(con, "hours", types, ((s, calendar.hour_ending(s)) for s in starts))
+            define_views(con, chosen)
+            create_calendar(con, [one.day for one in chosen])
             yield Results(con, tuple(one.manifest.record for one in chosen))
 
     def _nothing(self, first: date | None, last: date | None) -> InputError:
@@ -140,13 +136,25 @@ class Store:
         return InputError(Problem(cause, remedy, str(self.path), kind="not stored"))
 
 
-def define_views(con: Connection, versions: Sequence[Version], *, dated: bool) -> None:
-    """A view of each table across the versions. `dated` keeps the input's `operating_day`."""
-    alike = len({version.manifest.product_version for version in versions}) == 1
+def define_views(con: Connection, versions: Sequence[Version]) -> None:
+    """A view of each table across the versions."""
     for name in tables.NAMES:
-        columns = "*" if dated or tables.is_dated(name) else "* exclude (operating_day)"
-        files = tables.parquet([version.file(name) for version in versions], alike=alike)
-        con.execute(f"create temp view {name} as select {columns} from {files}")
+        con.execute(f"create temp view {name} as {_rows(versions, name)}")
+
+
+def stored_input(con: Connection, versions: Sequence[Version]) -> Tables:
+    """The input of versions of different days, as tables that can be settled again."""
+    for name in tables.INPUTS:
+        con.execute(f"create table {name} as {_rows(versions, name)}")
+    days = tuple(sorted(version.day for version in versions))
+    create_calendar(con, days)
+    sources = {(s.name, s.table): s for v in versions for s in v.manifest.record.sources}
+    return Tables(con, days, sources=tuple(sources.values()))
+
+
+def _rows(versions: Sequence[Version], name: str) -> str:
+    alike = len({version.manifest.product_version for version in versions}) == 1
+    return f"from {tables.parquet([version.file(name) for version in versions], alike=alike)}"
 
 
 def sha256(path: Path) -> str:

@@ -1,7 +1,7 @@
 """The store's scratch folders, each under a lock that the system frees when its holder dies.
 
 The locks only save work. Where a shared folder ignores them, a version is still whole or absent,
-because a scratch folder is renamed in one step, whether to publish it or to delete it.
+because a folder is renamed in one step, whether to publish it or to delete it.
 """
 
 import shutil
@@ -20,11 +20,10 @@ _PRIVATE = "run-"
 
 
 @contextmanager
-def scratch_folder(store: Path, name: str | None = None) -> Iterator[Path]:
-    """An empty folder. Anyone else who asks for that name waits until the block ends."""
+def locked(store: Path, name: str) -> Iterator[None]:
+    """Anyone else who asks for that name waits until the block ends."""
     work = store / WORK
     work.mkdir(parents=True, exist_ok=True)
-    name = name or f"{_PRIVATE}{uuid.uuid4().hex[:8]}"
     lock = FileLock(work / f"{name}.lock")
     try:
         lock.acquire(timeout=PATIENCE_SECONDS)
@@ -33,15 +32,25 @@ def scratch_folder(store: Path, name: str | None = None) -> Iterator[Path]:
             f"{store}: another run has been storing {name} for {PATIENCE_SECONDS // 60} minutes.\n"
             "  Let it finish, or end it, and run again."
         ) from None
-    folder, has_failed = work / f"{name}.{uuid.uuid4().hex[:8]}", True
+    has_failed = True
     try:
-        _discard(work, name)
-        folder.mkdir()
-        yield folder
+        yield
         has_failed = False
     finally:
-        shutil.rmtree(folder, ignore_errors=True)
         _release(lock, remove=has_failed or name.startswith(_PRIVATE))
+
+
+@contextmanager
+def scratch_folder(store: Path) -> Iterator[Path]:
+    """An empty folder, which is this run's until the block ends."""
+    name = f"{_PRIVATE}{uuid.uuid4().hex[:8]}"
+    folder = store / WORK / f"{name}.{uuid.uuid4().hex[:8]}"
+    with locked(store, name):
+        try:
+            folder.mkdir()
+            yield folder
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
 
 
 def sweep(store: Path) -> None:

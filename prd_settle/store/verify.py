@@ -1,23 +1,20 @@
 """Proving a store: its checksums, its numbering, and that its inputs still give its results."""
 
-import os
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import partial
+from itertools import groupby
 
 import duckdb
 
 from prd_settle import __version__, database
-from prd_settle.errors import InputError, Problem, RunError
-from prd_settle.inputs import Tables
-from prd_settle.settlement import settle
+from prd_settle.database import Connection
+from prd_settle.errors import Problem
+from prd_settle.settlement import check_days, chunks, settle_days
 from prd_settle.store import tables
+from prd_settle.store.comparing import differences
 from prd_settle.store.manifest import RESTORE, DamageError
-from prd_settle.store.reading import Store, Version
-
-MOST_THREADS = 8
+from prd_settle.store.reading import Store, Version, stored_input
 
 
 @dataclass(frozen=True)
@@ -43,14 +40,16 @@ def verify(
     histories = [store.history(day) for day in store.days(first, last)]
     versions = [version for history in histories for version in history]
     problems = [problem for history in histories for problem in _gaps(history)]
-    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_THREADS))
-    try:
-        checked = pool.map(partial(_faults, recompute=recompute), versions)
-        for done, found in enumerate(checked, 1):
-            problems += found
-            progress(done, len(versions))
-    finally:
-        pool.shutdown(cancel_futures=True)
+    sound = []
+    for version in versions:
+        damage = _damage(version)
+        problems += damage
+        sound += [version] * (recompute and not damage)
+    done = len(versions) - len(sound)
+    for chunk in _in_chunks(sound):
+        problems += [_not_reproduced(version, how) for version, how in _settled_again(chunk)]
+        done += len(chunk)
+        progress(done, len(versions))
     return Verdict(len(histories), len(versions), tuple(problems))
 
 
@@ -61,7 +60,7 @@ def _gaps(history: list[Version]) -> Iterator[Problem]:
         yield Problem(cause, RESTORE, str(latest.folder.with_name(f"v{number}")), kind="damaged")
 
 
-def _faults(version: Version, recompute: bool) -> list[Problem]:
+def _damage(version: Version) -> list[Problem]:
     try:
         names = list(version.manifest.tables)
     except DamageError as error:
@@ -72,28 +71,58 @@ def _faults(version: Version, recompute: bool) -> list[Problem]:
             version.check(name)
         except DamageError as error:
             damage.append(error.problem)
-    if damage or not recompute or not (how := _how_it_differs(version)):
-        return damage
+    return damage
+
+
+def _in_chunks(versions: Sequence[Version]) -> Iterator[list[Version]]:
+    """Versions with one number are of different days, and so can be settled together."""
+
+    def kind(version: Version) -> tuple[int, str]:
+        return version.number, version.manifest.product_version
+
+    for _, alike in groupby(sorted(versions, key=kind), kind):
+        by_day = {version.day: version for version in alike}
+        rows = {
+            day: sum(
+                table.rows for name, table in v.manifest.tables.items() if name in tables.INPUTS
+            )
+            for day, v in by_day.items()
+        }
+        yield from ([by_day[day] for day in chunk] for chunk in chunks(list(by_day), rows))
+
+
+def _settled_again(versions: Sequence[Version]) -> list[tuple[Version, str]]:
+    """Each version that its stored input does not give, and how it does not."""
+    try:
+        with database.connect() as con:
+            how = _outcomes(con, versions)
+    except duckdb.Error as error:
+        if len(versions) > 1:
+            return [found for version in versions for found in _settled_again([version])]
+        how = {versions[0].day: _fails(error)}
+    return [(version, how[version.day]) for version in versions if version.day in how]
+
+
+def _outcomes(con: Connection, versions: Sequence[Version]) -> dict[date, str]:
+    data = stored_input(con, versions)
+    checked = check_days(data, {v.day: v.manifest.record.options for v in versions})
+    how = {day.record.day: _fails(day.problems[0]) for day in checked if day.problems}
+    _, withheld = settle_days(data, [day.record for day in checked if not day.problems])
+    how |= {day: _fails(error) for day, error in withheld.items()}
+    fresh = {name: f"from {name}" for name in tables.OUTPUTS}
+    changed = differences(con, fresh, [version for version in versions if version.day not in how])
+    return how | {day: f"gives other rows of {table}." for day, table in changed.items()}
+
+
+def _fails(reason: object) -> str:
+    return f"fails: {str(reason).splitlines()[0]}"
+
+
+def _not_reproduced(version: Version, how: str) -> Problem:
     made_by = version.manifest.product_version
     if made_by == __version__:
         remedy = "Its files were rewritten along with their checksums. Restore it from a backup."
     else:
         remedy = f"It was stored by release {made_by}, and this is {__version__}. Verify with that."
     cause = f"settled again from its stored input, it {how}"
-    return [Problem(cause, remedy, str(version.folder), kind="not reproduced")]
-
-
-def _how_it_differs(version: Version) -> str:
-    record = version.manifest.record
-    with database.connect(threads=1) as con:
-        try:
-            for name in tables.INPUTS:
-                rows = tables.parquet([version.file(name)])
-                columns = "*" if tables.is_dated(name) else "* exclude (operating_day)"
-                con.execute(f"create table {name} as select {columns} from {rows}")
-            settle(Tables(con, version.day, sources=record.sources), record.options)
-            fresh = {name: f"from {name}" for name in tables.OUTPUTS}
-            table = tables.first_difference(con, fresh, version.folder)
-        except (InputError, RunError, duckdb.Error) as error:
-            return f"fails: {str(error).splitlines()[0]}"
-    return f"gives other rows of {table}." if table else ""
+    return Problem(cause, remedy, str(version.folder), kind="not reproduced")

@@ -1,26 +1,27 @@
 """Adding a version: written in a scratch folder, flushed to disk, then renamed into place."""
 
 import json
-import os
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
+from datetime import date, datetime
 from pathlib import Path
 
 import duckdb
 
-from prd_settle import __version__, database
+from prd_settle import database
 from prd_settle.config import Config
 from prd_settle.database import Connection
 from prd_settle.errors import InputError, Problem, RunError, listing
-from prd_settle.inputs import STORE_MARKER, Source, is_hidden
+from prd_settle.inputs import STORE_MARKER, is_hidden
 from prd_settle.market.choices import PriceStatus
 from prd_settle.settlement import DayRecord, Results
 from prd_settle.store import scratch, tables
-from prd_settle.store.manifest import FORMAT_VERSION, DamageError, Manifest, StoredTable
-from prd_settle.store.reading import DAYS, Store, Version, sha256
+from prd_settle.store.comparing import differences
+from prd_settle.store.drafts import flush, flush_folder, with_sources_used, write_drafts
+from prd_settle.store.manifest import FORMAT_VERSION, DamageError
+from prd_settle.store.reading import DAYS, Store, Version
 
 LOGS = "logs"
 _RENAME_PAUSES = (0.1, 0.4, 1.5, 4.0)  # on Windows a virus scanner holds new files for a moment
@@ -28,15 +29,15 @@ _RENAME_PAUSES = (0.1, 0.4, 1.5, 4.0)  # on Windows a virus scanner holds new fi
 
 @dataclass(frozen=True)
 class Saved:
-    """A day's results with their version number, which is the latest one's unless `is_new`."""
+    """A day's record with its version number, which is the latest one's unless `is_new`."""
 
-    results: Results
+    record: DayRecord
     is_new: bool
 
     @property
-    def version(self) -> int | None:
+    def version(self) -> int:
         """The number."""
-        return self.results.days[0].version
+        return self.record.version or 0
 
 
 def why_what_if(record: DayRecord, configured: Config) -> str:
@@ -55,41 +56,85 @@ def why_what_if(record: DayRecord, configured: Config) -> str:
     return ""
 
 
+class Additions:
+    """Freshly settled days on their way into the store: written together, added one by one."""
+
+    def __init__(
+        self,
+        store: Store,
+        results: Results,
+        read_at: datetime,
+        folder: Path,
+        days: Collection[date],
+    ) -> None:
+        self._store, self._results, self._read_at, self._folder = store, results, read_at, folder
+        self._planned = _plan(store, results.con, [r for r in results.days if r.day in days])
+        self._drafted: set[date] = set()
+
+    @contextmanager
+    def adding(
+        self, day: date, meanwhile: Callable[[DayRecord], object] = lambda _: None
+    ) -> Iterator[Saved]:
+        """Store a day when the block ends, unless it fails or nothing has changed.
+
+        The block is for the exports: once a version is there, they are too. `meanwhile` may draft
+        them while the version is written.
+        """
+        store, con = self._store, self._results.con
+        with ExitStack() as stack:
+            with write_failures(store.path):
+                stack.enter_context(scratch.locked(store.path, str(day)))
+                saved = self._planned[day]
+                if _latest_number(store, day) != saved.version - saved.is_new:  # another run's
+                    records = [record for record in self._results.days if record.day == day]
+                    saved = self._planned[day] = _plan(store, con, records)[day]
+                    self._drafted.discard(day)
+            if saved.is_new and day not in self._drafted:
+                database.together(con, lambda _: meanwhile(saved.record), self._draft)
+            else:
+                meanwhile(saved.record)
+            yield saved
+            if saved.is_new:
+                with write_failures(store.path):
+                    _publish(
+                        self._folder / str(day), store.folder(day) / f"v{saved.version}", store
+                    )
+
+    def _draft(self, con: Connection) -> None:
+        due = [s.record for d, s in self._planned.items() if s.is_new and d not in self._drafted]
+        with write_failures(self._store.path):
+            write_drafts(replace(self._results, con=con), due, self._folder, self._read_at)
+        self._drafted.update(record.day for record in due)
+
+
+@contextmanager
+def additions(
+    store: Store, results: Results, read_at: datetime, days: Collection[date]
+) -> Iterator[Additions]:
+    """Compare some settled days with their latest versions, ready to add those that differ."""
+    _refuse_other_folders(store.path)
+    with _unless_it_fails(store.path), ExitStack() as stack:
+        with write_failures(store.path):
+            folder = stack.enter_context(scratch.scratch_folder(store.path))
+            ready = Additions(store, results, read_at, folder, days)
+        yield ready
+
+
 @contextmanager
 def adding(
     store: Store,
     results: Results,
     read_at: datetime,
-    meanwhile: Callable[[Results], object] = lambda _: None,
+    meanwhile: Callable[[DayRecord], object] = lambda _: None,
 ) -> Iterator[Saved]:
-    """Store a freshly settled day when the block ends, unless it fails or nothing has changed.
-
-    The block is for the exports: once a version is there, they are too. `meanwhile` may draft
-    them while the version is written.
-    """
+    """`Additions.adding`, for a run of one day."""
     (record,) = results.days
-    _refuse_other_folders(store.path)
-    with ExitStack() as stack:
-        stack.enter_context(_unless_it_fails(store.path))
-        with write_failures(store.path):
-            folder = stack.enter_context(scratch.scratch_folder(store.path, str(record.day)))
-            latest = next(reversed(store.history(record.day)), None)
-            is_same, damage = _matches(results, latest)
-            number = latest.number + (not is_same) if latest else 1
-            record = replace(record, version=number, warnings=(*record.warnings, *damage))
-            record = replace(record, sources=_sources_used(results))
-            results = replace(results, days=(record,))
-
-        def write(con: Connection) -> None:
-            if not is_same:
-                with write_failures(store.path):
-                    _write(replace(results, con=con), folder, read_at)
-
-        database.together(results.con, lambda _: meanwhile(results), write)
-        yield Saved(results, not is_same)
-        if not is_same:
-            with write_failures(store.path):
-                _publish(folder, store.folder(record.day) / f"v{number}", store)
+    scratch.sweep(store.path)
+    with (
+        additions(store, results, read_at, [record.day]) as ready,
+        ready.adding(record.day, meanwhile) as saved,
+    ):
+        yield saved
 
 
 def create(store: Store) -> None:
@@ -107,7 +152,7 @@ def _mark(store: Store) -> None:
             draft = folder / STORE_MARKER
             text = json.dumps({"format_version": FORMAT_VERSION}) + "\n"
             draft.write_text(text, encoding="utf-8", newline="\n")
-            _flush(draft)
+            flush(draft)
             draft.replace(marker)
 
 
@@ -147,54 +192,38 @@ def _unless_it_fails(path: Path) -> Iterator[None]:
         raise
 
 
-def _matches(results: Results, latest: Version | None) -> tuple[bool, list[Problem]]:
-    """Whether the latest version says the same. A damaged one does not, and gives a warning."""
-    if latest is None:
-        return False, []
-    try:
-        latest.check()
-    except DamageError as error:
-        remedy = f"It is followed by version {latest.number + 1}. Restore it from a backup."
-        return False, [replace(error.problem, remedy=remedy)]
-    (record,), stored = results.days, latest.manifest.record.options
+def _plan(store: Store, con: Connection, records: Sequence[DayRecord]) -> dict[date, Saved]:
+    """Each day's version number, and whether it is a new one. A damaged version is followed."""
+    planned, comparable = {}, []
+    for record in with_sources_used(con, records):
+        latest = next(reversed(store.history(record.day)), None)
+        number, damage = latest.number + 1 if latest else 1, []
+        try:
+            if latest and _is_comparable(latest, record):
+                comparable.append(latest)
+        except DamageError as error:
+            remedy = f"It is followed by version {number}. Restore it from a backup."
+            damage.append(replace(error.problem, remedy=remedy))
+        numbered = replace(record, version=number, warnings=(*record.warnings, *damage))
+        planned[record.day] = Saved(numbered, is_new=True)
+    changed = differences(
+        con, {name: tables.rows_to_keep(name) for name in tables.NAMES}, comparable
+    )
+    for same in (version for version in comparable if version.day not in changed):
+        planned[same.day] = Saved(replace(planned[same.day].record, version=same.number), False)
+    return planned
+
+
+def _is_comparable(latest: Version, record: DayRecord) -> bool:
+    """Whether it was settled with the same options. Raises DamageError."""
+    latest.check()
     # That flag decides only whether a day with no demand is settled at all.
-    if replace(stored, no_da_position=record.options.no_da_position) != record.options:
-        return False, []
-    fresh = {name: tables.rows_to_keep(name, record.day) for name in tables.NAMES}
-    return tables.first_difference(results.con, fresh, latest.folder) is None, []
+    stored = replace(latest.manifest.record.options, no_da_position=record.options.no_da_position)
+    return stored == record.options
 
 
-def _sources_used(results: Results) -> tuple[Source, ...]:
-    """The files that this day's rows came from, each with its count of them."""
-    (record,) = results.days
-    each = " union all ".join(
-        f"select '{name}', source_file, count(*) from {name} group by source_file"
-        for name in tables.INPUTS
-    )
-    counts = {(table, file): rows for table, file, rows in results.con.execute(each).fetchall()}
-    return tuple(
-        replace(source, rows=counts[source.table, source.name])
-        for source in record.sources
-        if (source.table, source.name) in counts
-    )
-
-
-def _write(results: Results, folder: Path, read_at: datetime) -> None:
-    (record,), con = results.days, results.con
-    written = {}
-    for name in tables.NAMES:
-        path = folder / f"{name}.parquet"
-        rows = database.scalar(
-            con,
-            f"copy ({tables.sorted_rows(name, results)}) "
-            f"to {database.literal(path.absolute())} (format parquet, compression snappy)",
-        )
-        written[name] = StoredTable(rows, sha256(path))
-    net = database.scalar(con, "select coalesce(sum(amount_usd), 0) from statement")
-    Manifest(record, __version__, read_at, datetime.now(UTC), str(net), written).write(folder)
-    for path in folder.iterdir():
-        _flush(path)
-    _flush_folder(folder)
+def _latest_number(store: Store, day: date) -> int:
+    return max((version.number for version in store.history(day)), default=0)
 
 
 def _publish(folder: Path, target: Path, store: Store) -> None:
@@ -211,18 +240,4 @@ def _publish(folder: Path, target: Path, store: Store) -> None:
             if pause is None or not isinstance(error, PermissionError):
                 raise
             time.sleep(pause)
-    _flush_folder(target.parent)
-
-
-def _flush(path: Path) -> None:
-    with path.open("r+b") as file:
-        os.fsync(file.fileno())
-
-
-def _flush_folder(folder: Path) -> None:
-    with suppress(OSError):  # Windows cannot open a folder, and journals its names by itself
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
+    flush_folder(target.parent)

@@ -1,38 +1,42 @@
--- LSEs and zones whose day-ahead rows or real-time load are not all in the deviations and on the
--- energy lines. A row that a join lost or doubled would show here.
-with parts as (
+-- LSEs and zones whose day-ahead rows are not all in the deviations, or whose load is not all on
+-- the energy lines of the two markets together. A row that a join lost or doubled would show here.
+with bid as (
     select
+        operating_day,
         lse,
         zone,
-        unnest(['demand in deviations', 'demand on line 1200']) as what,
-        sum(fixed_mw + price_sensitive_mw + decrement_mw) as mwh
+        sum(fixed_mw + price_sensitive_mw + decrement_mw) as bid_mwh
     from da_demand
-    group by lse, zone
-    union all
+    group by all
+),
+
+positions as (
     select
+        operating_day,
         lse,
         zone,
-        unnest(['demand in deviations', 'load on lines 1200 and 1205']) as what,
-        unnest([
-            -sum(da_fixed_mwh + da_price_sensitive_mwh + da_decrement_mwh), sum(rt_load_mwh)
-        ]) as mwh
+        sum(da_fixed_mwh) + sum(da_price_sensitive_mwh) + sum(da_decrement_mwh) as cleared_mwh,
+        sum(rt_load_mwh) as load_mwh
     from deviations
-    group by lse, zone
-    union all
+    group by all
+),
+
+billed as (
     select
+        operating_day,
         lse,
         zone,
-        unnest(['demand on line 1200', 'load on lines 1200 and 1205']) as what,
-        unnest([-sum(quantity_mwh) filter (where line_item = 1200), -sum(quantity_mwh)]) as mwh
+        sum(quantity_mwh) as billed_mwh
     from charges
-    where line_item in (1200, 1205)
-    group by lse, zone
+    inner join line_items using (line_item)
+    where family = 'market_lines' and determinant = 'energy'
+    group by all
 )
 
-select
-    lse,
-    zone,
-    what
-from parts
-group by lse, zone, what
-having sum(mwh) != 0
+select *
+from bid
+full join positions using (operating_day, lse, zone)
+full join billed using (operating_day, lse, zone)
+where
+    coalesce(bid_mwh, 0) is distinct from cleared_mwh
+    or billed_mwh is distinct from load_mwh

@@ -1,5 +1,6 @@
 -- Hours in which the exemption is negative, above the deviation, or granted against its reason.
 select
+    operating_day,
     lse,
     zone,
     interval_start_utc

@@ -1,26 +1,29 @@
--- Grain: pnode, hour. The prices that the day cannot be settled without: a real-time price for
+-- Grain: pnode, hour. The prices that a day cannot be settled without: a real-time price for
 -- each row, and a day-ahead one where `needs_da`.
 with uses as (
     select
+        operating_day,
         pnode_id,
         interval_start_utc,
         has_da_row as needs_da
     from nodal_positions
     union all
     select
+        operating_day,
         pnode_id,
         interval_start_utc,
         is_modeled as needs_da
     from prd_hours
-    inner join places using (lse, zone)
-    left join dispatch_hours using (prd_id, interval_start_utc)
+    inner join places using (operating_day, lse, zone)
+    left join dispatch_hours using (operating_day, prd_id, interval_start_utc)
     where is_modeled or prd_load_mw is not null
 )
 
 select
+    operating_day,
     pnode_id,
     interval_start_utc,
     bool_or(needs_da) as needs_da
 from uses
 where pnode_id is not null
-group by pnode_id, interval_start_utc
+group by operating_day, pnode_id, interval_start_utc

@@ -1,7 +1,8 @@
--- Grain: LSE, zone, pnode, hour. Each row of load is de-rated first; a five-minute series then
--- becomes the mean of its twelve values.
+-- Grain: LSE, zone, pnode, hour. Each row of load is de-rated first; a series of shorter intervals
+-- then becomes the mean of the hour's values.
 with derated as (
     select
+        operating_day,
         lse,
         zone,
         pnode_id,
@@ -16,6 +17,7 @@ with derated as (
 
 quantities as (
     select
+        operating_day,
         lse,
         zone,
         pnode_id,
@@ -26,18 +28,20 @@ quantities as (
     from da_demand
     union all by name
     select
+        operating_day,
         lse,
         zone,
         pnode_id,
         hour_start as interval_start_utc,
         exact_mean(sum(load_mw), count(*)) as load_mw
     from derated
-    group by lse, zone, pnode_id, meter_id, hour_start
+    group by operating_day, lse, zone, pnode_id, meter_id, hour_start
 )
 
 select
-    lse::lse_label as lse,
-    zone::zone_label as zone,  -- noqa: RF04
+    operating_day,
+    lse,
+    zone,
     coalesce(pnode_id, usual_pnode_id) as pnode_id,
     interval_start_utc,
     count(fixed_mw) > 0 as has_da_row,
@@ -46,5 +50,5 @@ select
     coalesce(sum(decrement_mw), 0)::decimal(18, 6) as da_decrement_mwh,
     coalesce(sum(load_mw), 0)::decimal(18, 6) as rt_load_mwh
 from quantities
-inner join places using (lse, zone)
+inner join places using (operating_day, lse, zone)
 group by all

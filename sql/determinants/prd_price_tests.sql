@@ -1,6 +1,7 @@
 -- Grain: LSE, zone, hour with modeled PRD. Manual 11 §12.1.5 asks that the real-time LMP be above
 -- the day-ahead LMP where the PRD is modeled. For several pnodes there are three readings.
 select
+    operating_day,
     lse,
     zone,
     interval_start_utc,
@@ -12,4 +13,4 @@ select
     sum(max_mw - min_mw)::decimal(18, 6) as prd_mw
 from prd_prices
 where is_modeled
-group by lse, zone, interval_start_utc
+group by operating_day, lse, zone, interval_start_utc

@@ -1,6 +1,7 @@
 -- Grain: PRD in force, hour. Each PRD with the LMPs at its own pnode. `weight` is its max_mw in
 -- millionths; where the modeled PRD of an LSE and zone has no MW at all, each weighs the same.
 select
+    operating_day,
     prd_id,
     provider,
     lse,
@@ -18,6 +19,6 @@ select
         else 1
     end as weight
 from prd_hours
-left join hourly_da_lmp as day_ahead using (pnode_id, interval_start_utc)
-left join hourly_rt_lmp as real_time using (pnode_id, interval_start_utc)
+left join hourly_da_lmp as day_ahead using (operating_day, pnode_id, interval_start_utc)
+left join hourly_rt_lmp as real_time using (operating_day, pnode_id, interval_start_utc)
 window zone_hour as (partition by lse, zone, interval_start_utc)

@@ -3,6 +3,7 @@
 -- go to the largest remainders, and between equal ones to the first prd_id.
 with wholes as (
     select
+        operating_day,
         lse,
         zone,
         interval_start_utc,
@@ -18,7 +19,7 @@ divided as (
         abs(whole) * weight // sum(weight) over one_whole as whole_units,
         abs(whole) * weight % sum(weight) over one_whole as remainder
     from wholes
-    inner join prd_prices using (lse, zone, interval_start_utc)
+    inner join prd_prices using (operating_day, lse, zone, interval_start_utc)
     where is_modeled
     window one_whole as (partition by lse, zone, interval_start_utc, unit)
 ),
@@ -34,9 +35,10 @@ topped_up as (
 )
 
 select
+    operating_day,
     prd_id,
     interval_start_utc,
     from_millionths(sum(units) filter (where unit = 'mwh')) as shared_mwh,
     (sum(units) filter (where unit = 'usd')::decimal(18, 0) * 0.01)::decimal(18, 2) as shared_usd
 from topped_up
-group by prd_id, interval_start_utc
+group by operating_day, prd_id, interval_start_utc

@@ -1,6 +1,7 @@
--- Grain: region. A region's adder adds to the RTO rate. An absent adder counts as 0; an absent
--- rate stays absent.
+-- Grain: day, region. A region's adder adds to the RTO rate. An absent adder counts as 0; an
+-- absent rate stays absent.
 select
+    operating_day,
     region,
     da_rate,
     (
@@ -11,5 +12,6 @@ select
         rto_reliability_rate
         + coalesce(if(region = 'East', east_reliability_adder, west_reliability_adder), 0)
     )::decimal(18, 6) as reliability_rate
-from (values ('East'), ('West')) as regions (region)
-left join bor_rates on true
+from days
+cross join (values ('East'), ('West')) as regions (region)
+left join bor_rates using (operating_day)

@@ -1,6 +1,7 @@
--- Grain: load series. The intervals of the day that a series lacks.
-with series as (
+-- Grain: day, load series. The intervals of the day that a series lacks.
+with short_series as (
     select
+        operating_day,
         lse,
         zone,
         pnode_id,
@@ -9,24 +10,20 @@ with series as (
         min(source_file) as source_file,
         list(interval_start_utc) as found
     from rt_load
-    group by lse, zone, pnode_id, meter_id
-    having count(*) < (select count(*) from hours) * 60 // min(minutes)
-),
-
-steps as (
-    select
-        step_minutes,
-        list(interval_start_utc + to_minutes(offset_minutes)) as expected
-    from hours
-    cross join (values (5), (60)) as grains (step_minutes)
-    cross join range(0, 60, 5) as offsets (offset_minutes)
-    where offset_minutes % step_minutes = 0
-    group by step_minutes
+    inner join days using (operating_day)
+    group by operating_day, lse, zone, pnode_id, meter_id, hour_count
+    having count(*) < hour_count * 60 // min(minutes)
 )
 
 select
-    series.* exclude (found),
-    [step for step in expected if not list_contains(found, step)] as absent
-from series
-inner join steps using (step_minutes)
+    short_series.* exclude (found),
+    list(start_utc + to_minutes(offset_minutes)) as absent
+from short_series
+inner join days using (operating_day)
+cross join range(0, 25 * 60, 5) as offsets (offset_minutes)
+where
+    offset_minutes < hour_count * 60
+    and offset_minutes % step_minutes = 0
+    and not list_contains(found, start_utc + to_minutes(offset_minutes))
+group by all
 order by lse, zone, pnode_id, meter_id

@@ -1,6 +1,7 @@
--- Grain: LSE and zone with demand, load or PRD, where something is lacking or in doubt.
+-- Grain: day, LSE and zone with demand, load or PRD, where something is lacking or in doubt.
 with demand as (
     select
+        operating_day,
         lse,
         zone,
         bool_or(fixed_mw + price_sensitive_mw > 0) as expects_load,
@@ -8,30 +9,33 @@ with demand as (
         min(source_file) as demand_file,
         arg_min(source_row, (source_file, source_row)) as demand_row
     from da_demand
-    group by lse, zone
+    group by operating_day, lse, zone
 ),
 
 metered as (
     select
+        operating_day,
         lse,
         zone,
         bool_or(pnode_id is null) as load_needs_point,
         min(source_file) as load_file
     from rt_load
-    group by lse, zone
+    group by operating_day, lse, zone
 ),
 
 registered as (
     select
+        operating_day,
         lse,
         zone,
         list(prd_id order by prd_id) as prd_ids
     from prd_registrations
-    group by lse, zone
+    group by operating_day, lse, zone
 ),
 
 judged as (
     select
+        operating_day,
         lse,
         zone,
         demand_file,
@@ -45,9 +49,9 @@ judged as (
         load_needs_point and is_zone_pnode as falls_back,
         places.region != zones.region as changes_region
     from places
-    full join registered using (lse, zone)
-    left join demand using (lse, zone)
-    left join metered using (lse, zone)
+    full join registered using (operating_day, lse, zone)
+    left join demand using (operating_day, lse, zone)
+    left join metered using (operating_day, lse, zone)
     left join zones using (zone)
 )
 

@@ -1,5 +1,5 @@
 -- Grain: curve in force (a PRD's default curve, or its curve for one hour) that breaks a rule of
--- Manual 11 §12.1.2. `curve_limits` holds the parameters.
+-- Manual 11 §12.1.2. `curve_limits` holds each day's parameters.
 with ordered as (
     select
         *,
@@ -28,7 +28,7 @@ tested as (
         min_mw <= max_mw and abs(excess_mw) > width_tolerance_mw as is_off_range
     from by_hour
     inner join prd_hours using (prd_id, interval_start_utc)
-    cross join curve_limits
+    inner join curve_limits using (operating_day)
 ),
 
 breaches as (

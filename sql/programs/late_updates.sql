@@ -7,7 +7,7 @@ select
     min(updates.source_file) as source_file,
     arg_min(updates.source_row, (updates.source_file, updates.source_row)) as source_row
 from prd_curve_rows as updates
-inner join prd_hours using (prd_id, interval_start_utc)
+inner join prd_hours using (operating_day, prd_id, interval_start_utc)
 where is_late
 group by prd_id, submitted_at_ept, curve
 order by prd_id, submitted_at_ept, curve

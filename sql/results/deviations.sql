@@ -1,25 +1,18 @@
--- Grain: LSE, zone, hour. The outcome under the run's reading, and whether another would differ.
--- Sorted here, once, and written out as it stands.
-with marked as (
-    select
-        readings.*,
-        readings.price_test = run.price_test
-        and readings.exemption_cap = run.exemption_cap as is_chosen
-    from readings
-    cross join run
+-- Grain: LSE, zone, hour. The outcome under the day's reading, and whether another would differ.
+with chosen as (
+    select * from readings
+    semi join day_settings using (operating_day, price_test, exemption_cap)
 ),
 
-chosen as (
+spreads as (
     select
+        operating_day,
         lse,
         zone,
         interval_start_utc,
-        any_value(if(is_chosen, reason, null)) as reason,
-        any_value(if(is_chosen, exempt_mwh, null)) as exempt_mwh,
-        any_value(if(is_chosen, bor_avoided_usd, null)) as bor_avoided_usd,
-        min(marked.exempt_mwh) != max(marked.exempt_mwh) as reading_sensitive
-    from marked
-    group by lse, zone, interval_start_utc
+        min(exempt_mwh) != max(exempt_mwh) as reading_sensitive
+    from readings
+    group by all
 )
 
 select
@@ -35,16 +28,16 @@ select
     prd_rt_lmp,
     gross_deviation_mwh,
     coalesce(chosen.exempt_mwh, 0) as exempt_mwh,
-    (gross_deviation_mwh - coalesce(chosen.exempt_mwh, 0))::decimal(18, 6) as charged_deviation_mwh,
+    coalesce(chosen.charged_deviation_mwh, gross_deviation_mwh) as charged_deviation_mwh,
     coalesce(chosen.reason, 'no_prd') as reason,
-    coalesce(chosen.reading_sensitive, false) as reading_sensitive,
+    coalesce(spreads.reading_sensitive, false) as reading_sensitive,
     region,
     deviation_rate as deviation_rate_usd_per_mwh,
     if(deviation_rate is null, null, coalesce(chosen.bor_avoided_usd, 0)) as bor_avoided_usd,
     operating_day,
-    price_status::price_status_label as price_status
+    price_status
 from zonal_positions
-left join prd_price_tests using (lse, zone, interval_start_utc)
-left join chosen using (lse, zone, interval_start_utc)
-cross join run
-order by lse, zone, interval_start_utc
+left join prd_price_tests using (operating_day, lse, zone, interval_start_utc)
+left join chosen using (operating_day, lse, zone, interval_start_utc)
+left join spreads using (operating_day, lse, zone, interval_start_utc)
+inner join day_statuses using (operating_day)

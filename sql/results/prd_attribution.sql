@@ -20,11 +20,11 @@ select
     da_lmp,
     rt_lmp,
     hour_ending,
-    run.operating_day,
+    operating_day,
     price_status
 from prd_prices
-inner join hours using (interval_start_utc)
-left join dispatch_hours using (prd_id, interval_start_utc)
-left join prd_shares using (prd_id, interval_start_utc)
-left join bor_rates on true
-cross join run
+inner join hours using (operating_day, interval_start_utc)
+left join dispatch_hours using (operating_day, prd_id, interval_start_utc)
+left join prd_shares using (operating_day, prd_id, interval_start_utc)
+left join bor_rates using (operating_day)
+inner join day_statuses using (operating_day)

@@ -1,4 +1,4 @@
--- Grain: market, pnode, hour. The hourly prices that the day is settled at.
+-- Grain: market, pnode, hour. The hourly prices that a day is settled at.
 with markets as (
     select
         'da' as market,
@@ -12,11 +12,10 @@ with markets as (
 )
 
 select
-    markets.*,
+    markets.* exclude (operating_day),
     hour_ending,
     operating_day
 from markets
-inner join needed_prices using (pnode_id, interval_start_utc)
-inner join hours using (interval_start_utc)
-cross join run
+inner join needed_prices using (operating_day, pnode_id, interval_start_utc)
+inner join hours using (operating_day, interval_start_utc)
 where needs_da or market = 'rt'

@@ -1,11 +1,11 @@
 -- Grain: LSE, zone, hour with modeled PRD, reading. Manual 11 §12.1.5: price-sensitive demand that
 -- cleared day-ahead, and was not consumed while the real-time price was higher, is no deviation.
 with tests as (
-    select unnest(['weighted', 'all', 'any'])::price_test_label as price_test
+    select unnest(['weighted', 'all', 'any']) as price_test
 ),
 
 caps as (
-    select unnest(['none', 'price-sensitive', 'prd-mw'])::exemption_cap_label as exemption_cap
+    select unnest(['none', 'price-sensitive', 'prd-mw']) as exemption_cap
 ),
 
 tested as (
@@ -19,7 +19,7 @@ tested as (
             when 'any' then passes_any
         end as is_rt_above_da
     from zonal_positions
-    inner join prd_price_tests using (lse, zone, interval_start_utc)
+    inner join prd_price_tests using (operating_day, lse, zone, interval_start_utc)
     cross join tests
     cross join caps
 ),
@@ -31,7 +31,7 @@ decided as (
             when not is_rt_above_da then 'rt_not_above_da'
             when shortfall_mwh <= 0 then 'no_shortfall'
             else 'exempt'
-        end::reason_label as reason,
+        end as reason,
         case
             when reason != 'exempt' then 0
             when exemption_cap = 'price-sensitive' then least(shortfall_mwh, da_price_sensitive_mwh)
@@ -51,5 +51,5 @@ select
     exempt_mwh,
     (gross_deviation_mwh - exempt_mwh)::decimal(18, 6) as charged_deviation_mwh,
     (gross_usd - amount(charged_deviation_mwh, deviation_rate))::decimal(18, 2) as bor_avoided_usd,
-    (select operating_day from run) as operating_day
+    operating_day
 from decided

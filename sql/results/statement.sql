@@ -1,16 +1,23 @@
--- Grain: LSE, line item. Sums of the rounded rows. Energy, congestion and losses are always stated,
--- as 0.00 if nothing cleared; an operating reserve line only if it has a rate.
+-- Grain: day, account, line item. Sums of the rounded rows. The catalogue says which lines an LSE
+-- always has, as 0.00 if nothing cleared; any other is stated only if it has rows.
 with totals as (
     select
+        operating_day,
         lse,
         line_item,
         sum(amount_usd) as total_usd
     from charges
-    group by lse, line_item
+    group by all
 ),
 
-accounts as (
-    select distinct lse from places
+always_stated as (
+    select distinct
+        operating_day,
+        lse,
+        line_item
+    from places
+    cross join line_items
+    where is_always_stated
 )
 
 select
@@ -22,8 +29,8 @@ select
     price_test,
     exemption_cap,
     price_status
-from accounts
-cross join line_items
-left join totals using (lse, line_item)
-cross join run
-where total_usd is not null or line_item not in (1370, 1375)
+from always_stated
+full join totals using (operating_day, lse, line_item)
+inner join line_items using (line_item)
+inner join day_settings using (operating_day)
+inner join day_statuses using (operating_day)

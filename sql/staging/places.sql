@@ -1,33 +1,42 @@
--- Grain: LSE and zone with any demand or load. Where its rows are priced unless they name a pnode
--- (the LSE's own pricing point, else the zone's, else the zone's own pnode), and its region.
+-- Grain: day, LSE and zone with any demand or load. Where its rows are priced unless they name a
+-- pnode (the LSE's own pricing point, else the zone's, else the zone's own pnode), and its region.
 with settled as (
-    select
+    select distinct
+        operating_day,
         lse,
         zone
     from da_demand
     union
-    select
+    select distinct
+        operating_day,
         lse,
         zone
     from rt_load
 ),
 
+common_points as (
+    select * exclude (lse) from pricing_points
+    where lse is null
+),
+
 declared_regions as (
     select
+        operating_day,
         zone,
         min(region) as region
     from pricing_points
-    group by zone
+    group by operating_day, zone
 )
 
 select
-    settled.lse,
-    settled.zone,
+    operating_day,
+    lse,
+    zone,
     coalesce(own.pnode_id, common.pnode_id, zones.pnode_id) as usual_pnode_id,
     coalesce(own.pnode_id, common.pnode_id) is null as is_zone_pnode,
     coalesce(own.region, common.region, zones.region, declared_regions.region) as region
 from settled
-left join pricing_points as own on settled.zone = own.zone and settled.lse = own.lse
-left join pricing_points as common on settled.zone = common.zone and common.lse is null
-left join zones on settled.zone = zones.zone
-left join declared_regions on settled.zone = declared_regions.zone
+left join pricing_points as own using (operating_day, zone, lse)
+left join common_points as common using (operating_day, zone)
+left join zones using (zone)
+left join declared_regions using (operating_day, zone)

@@ -10,7 +10,8 @@ select
 from prd_hours
 inner join prd_curve_rows as bands
     on
-        prd_hours.prd_id = bands.prd_id
+        prd_hours.operating_day = bands.operating_day
+        and prd_hours.prd_id = bands.prd_id
         and if(prd_hours.curve = 'hourly', prd_hours.interval_start_utc, null)
         is not distinct from bands.interval_start_utc
 where bands.stands

@@ -1,15 +1,12 @@
--- Grain: row of prd_curves, for PRD in force. Manual 11 §12.1.2: an hour's update is due by the
--- close of day-ahead bidding. Of several submissions, the last one in time stands.
+-- Grain: day, row of prd_curves, for PRD in force. Manual 11 §12.1.2: an hour's update is due by
+-- the close of day-ahead bidding. Of several submissions, the last one in time stands.
 with timed as (
     select
-        *,
-        coalesce(
-            interval_start_utc is not null
-            and submitted_at_ept > (select deadline_ept from bid_deadline),
-            false
-        ) as is_late
+        prd_curves.*,
+        (interval_start_utc is not null and submitted_at_ept > deadline_ept) is true as is_late
     from prd_curves
-    where prd_id in (select prd_id from prd_registrations)
+    semi join prd_registrations using (operating_day, prd_id)
+    inner join bid_deadlines using (operating_day)
 )
 
 select
@@ -19,4 +16,4 @@ select
         or submitted_at_ept = max(submitted_at_ept) filter (where not is_late) over one_curve
     ) as stands
 from timed
-window one_curve as (partition by prd_id, interval_start_utc)
+window one_curve as (partition by operating_day, prd_id, interval_start_utc)

@@ -1,5 +1,6 @@
--- Grain: PRD and hour, or no hour for the default curve. What a curve says as a whole.
+-- Grain: day, PRD and hour, or no hour for the default curve. What a curve says as a whole.
 select
+    operating_day,
     prd_id,
     interval_start_utc as curve_start_utc,
     bool_and(available) as available,
@@ -15,4 +16,4 @@ select
     min(source_row) as source_row
 from prd_curve_rows
 where stands
-group by prd_id, interval_start_utc
+group by operating_day, prd_id, interval_start_utc

@@ -1,15 +1,20 @@
 -- Grain: PRD in force, hour. Manual 11 §12.1.2: an hour's curve replaces the default curve.
 -- §12.1.6: PRD whose provider does not serve the load is CSP-PRD.
 -- Our readings: PRD with no curve is modeled; PRD whose curve is flagged unavailable is not.
-with default_curves as (
+with hourly_curves as (
+    select * rename (curve_start_utc as interval_start_utc) from prd_curve_terms
+),
+
+default_curves as (
     select * from prd_curve_terms
     where curve_start_utc is null
 ),
 
 chosen as (
     select
-        registered.prd_id,
-        hours.interval_start_utc,
+        operating_day,
+        prd_id,
+        interval_start_utc,
         case
             when hourly.prd_id is not null then 'hourly'
             when standing.prd_id is not null then 'default'
@@ -18,11 +23,10 @@ chosen as (
         if(curve = 'hourly', hourly.available, standing.available) as available,
         if(curve = 'hourly', hourly.min_mw, standing.min_mw) as curve_min_mw,
         if(curve = 'hourly', hourly.max_mw, standing.max_mw) as curve_max_mw
-    from prd_registrations as registered
-    cross join hours
-    left join prd_curve_terms as hourly
-        on registered.prd_id = hourly.prd_id and hours.interval_start_utc = hourly.curve_start_utc
-    left join default_curves as standing on registered.prd_id = standing.prd_id
+    from prd_registrations
+    inner join hours using (operating_day)
+    left join hourly_curves as hourly using (operating_day, prd_id, interval_start_utc)
+    left join default_curves as standing using (operating_day, prd_id)
 )
 
 select
@@ -35,4 +39,4 @@ select
     coalesce(available, true) as is_modeled,
     curve
 from prd_registrations
-inner join chosen using (prd_id)
+inner join chosen using (operating_day, prd_id)

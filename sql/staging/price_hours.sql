@@ -3,14 +3,12 @@
 -- Bit n of `found_bits` says that the hour's nth five-minute interval is there.
 with by_grain as (
     select
+        operating_day,
         pnode_id,
         date_trunc('hour', interval_start_utc)::timestamp as hour_start,
         minutes,
         count(*) as found,
         bit_or(1 << (minute(interval_start_utc) // 5)) as found_bits,
-        -- An export often ends with a lone 00:00 row of the next day, which is no claim on it.
-        minutes = 5 and found_bits = 1
-        and hour_start = (select min(interval_start_utc) from hours) as is_stray,
         min(feed_rank) as feed_rank,
         exact_mean(sum(lmp), count(*)) as lmp,
         exact_mean(sum(coalesce(congestion, 0)), count(*)) as congestion,
@@ -23,7 +21,7 @@ with by_grain as (
         end as price_status,
         min(source_file) as source_file
     from prices
-    group by pnode_id, hour_start, minutes
+    group by operating_day, pnode_id, hour_start, minutes
 )
 
 select
@@ -38,9 +36,15 @@ select
     price_status,
     source_file,
     found_bits,
-    found * minutes = 60 as is_whole
+    found * minutes = 60 as is_whole,
+    operating_day
 from by_grain
+left join days using (operating_day)
 qualify row_number() over (
     partition by pnode_id, hour_start
-    order by is_stray asc, feed_rank desc, minutes asc
+    -- An export often ends with a lone 00:00 row of the next day, which is no claim on it.
+    order by
+        minutes = 5 and found_bits = 1 and hour_start = start_utc asc,
+        feed_rank desc,
+        minutes asc
 ) = 1

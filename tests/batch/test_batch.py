@@ -115,35 +115,37 @@ def test_a_day_with_no_position_is_remembered(batch):
 
 
 def test_a_slow_batch_does_not_undo_a_later_run(cli, batch, monkeypatch):
-    share_out = batch_run.share_out
+    run_chunk = batch_run.run_chunk
 
     def restated_meanwhile(*arguments):
         write_days(spike_day(A, load_at_4=130))
         cli("compute", "--day", A, "--input", "input")
-        return share_out(*arguments)
+        return run_chunk(*arguments)
 
     write_days(spike_day(A))
-    monkeypatch.setattr(batch_run, "share_out", restated_meanwhile)
+    monkeypatch.setattr(batch_run, "run_chunk", restated_meanwhile)
     (day,) = batch("--day", A)["days"]
     assert (day["status"], day["warnings"][0]["kind"]) == ("unchanged", "overtaken")
     assert stored() == [(A, 1, "140920.00")]
 
 
 def test_the_files_are_not_read_again_for_each_day(batch, monkeypatch):
-    share_out = batch_run.share_out
+    run_chunk = batch_run.run_chunk
 
     def with_the_files_gone(*arguments):
         Path("input").rename("gone")
-        return share_out(*arguments)
+        return run_chunk(*arguments)
 
     write_days(spike_day(A), spike_day(B))
-    monkeypatch.setattr(batch_run, "share_out", with_the_files_gone)
+    monkeypatch.setattr(batch_run, "run_chunk", with_the_files_gone)
     assert statuses(batch("--start", A, "--end", B)) == ["stored", "stored"]
 
 
 def test_a_fault_of_the_program_fails_one_day(batch, monkeypatch):
-    settle = worker.settle
-    monkeypatch.setattr(worker, "settle", lambda d, o: settle(d, o) if d.day.day == 25 else 1 / 0)
+    def failing_on_the_24th(tables, days, settle=worker.settle_days):
+        return 1 / 0 if any(record.day.day == 24 for record in days) else settle(tables, days)
+
+    monkeypatch.setattr(worker, "settle_days", failing_on_the_24th)
     write_days(spike_day(A), spike_day(B))
     assert statuses(batch("--start", A, "--end", B, status=1)) == ["failed", "stored"]
 
@@ -153,7 +155,7 @@ def test_ctrl_c_inside_a_query_stops_the_batch(cli, monkeypatch):
         threading.Timer(0.2, _thread.interrupt_main).start()
         tables.con.execute("select sum(range) from range(20_000_000_000)")
 
-    monkeypatch.setattr(worker, "settle", interrupted)
+    monkeypatch.setattr(worker, "check_days", interrupted)
     write_days(spike_day(A))
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     run = cli("batch", "--input", "input", "--start", A, "--end", B)

@@ -40,7 +40,7 @@ def wait_until(is_so):
 
 
 def is_writing():
-    return any(STORE.glob(".work/2025-*.????????"))
+    return any(STORE.glob(".work/run-*/2025-*"))
 
 
 @pytest.fixture(scope="module")
@@ -99,7 +99,7 @@ def test_a_worker_process_that_dies_is_replaced(cli, job, serial):
 def test_a_write_that_the_system_refuses_leaves_no_part_of_a_version(cli, job, monkeypatch):
     import resource
 
-    def with_little_room(*arguments, write=writing._write):
+    def with_little_room(*arguments, write=writing.write_drafts):
         limits = resource.getrlimit(resource.RLIMIT_FSIZE)
         resource.setrlimit(resource.RLIMIT_FSIZE, (9_000, limits[1]))
         try:
@@ -107,7 +107,7 @@ def test_a_write_that_the_system_refuses_leaves_no_part_of_a_version(cli, job, m
         finally:
             resource.setrlimit(resource.RLIMIT_FSIZE, limits)
 
-    monkeypatch.setattr(writing, "_write", with_little_room)
+    monkeypatch.setattr(writing, "write_drafts", with_little_room)
     run = cli("compute", "--day", "2025-11-01", *job[1:3])
     assert run.status == 1
     assert "disk has room" in run.err

@@ -1,7 +1,6 @@
 """Seeded random markets: what must hold whatever the numbers are."""
 
 import random
-from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
@@ -12,8 +11,6 @@ import pytest
 
 import prd_settle
 from prd_settle import database
-from prd_settle.api import settled_day
-from prd_settle.config import Config
 from tests.days import (
     DAY,
     LONG_DAY,
@@ -163,15 +160,3 @@ def test_a_table_long_enough_for_threads_to_share_is_still_sorted(cli, tmp_path,
         written = text.replace(",,", ",last,").splitlines()[1:]
         assert len(written) == accounts * 24 * lines
         assert all(before < after for before, after in pairwise(written))
-
-
-def test_every_label_sorts_as_its_text_does(tmp_path):
-    names = ["b", "Z", "É", "10", "9", "a b", "a"]
-    load = [row for name in names for row in series(LONG_DAY, lse=name, zone="PS", load_mw=1)]
-    folder = write_tables(tmp_path, flat_day(LONG_DAY) | {"rt_load": load, "da_demand": []})
-    with settled_day(date.fromisoformat(LONG_DAY), [folder], Config(), True) as results:
-        types = "select type_name, labels from duckdb_types() where suffix(type_name, '_label')"
-        labels = dict(results.con.execute(types).fetchall())
-    assert labels["lse_label"] == sorted(names)
-    assert len(labels["hour_label"]) == 25
-    assert all(values == sorted(values) for values in labels.values())

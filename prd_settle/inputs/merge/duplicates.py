@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from prd_settle.database import Connection, quoted, records, scalar
+from prd_settle.database import Connection, is_one_of, quoted, records, scalar
 from prd_settle.errors import Problem
 from prd_settle.inputs.faults import Fault
 from prd_settle.inputs.tables.schema import TIME, Table
@@ -10,38 +10,38 @@ from prd_settle.market import calendar
 from prd_settle.market.choices import Prefer
 
 
-def keep_one_of_each(
-    con: Connection, table: Table, rows: str, prefer: Prefer, *, may_be_view: bool
-) -> list[Fault]:
-    """Make the day's table from the query `rows`, with one row for each key."""
-    names = list(table.key)
-    if table.is_timed:
-        names += [TIME, "minutes"] if table.is_prices else [TIME]
-    key = ", ".join(map(quoted, names)) or "null"
-    kept = ", ".join(map(quoted, table.sql_types)) + ", feed_rank" * table.is_prices
-    kind = "view" if may_be_view else "table"
-    con.execute(f"create {kind} {table.name} as select {kept} from ({rows})")
-    repeats = f"select 1 from {table.name} group by ({key}) having count(*) > 1 limit 1"
-    if not names:
-        repeats = f"select 1 from {table.name} offset 1"
-    if not scalar(con, repeats):
+def standing_columns(table: Table) -> str:
+    """The columns of a table's rows once they stand."""
+    names = [*table.sql_types, *["feed_rank"] * table.is_prices]
+    return ", ".join(map(quoted, dict.fromkeys(["operating_day", *names])))
+
+
+def keep_one_of_each(con: Connection, table: Table, rows: str, prefer: Prefer) -> list[Fault]:
+    """Make the table from the query `rows`, with one row for each day and key."""
+    names = ["operating_day", *table.key, *[TIME] * table.is_timed, *["minutes"] * table.is_prices]
+    key, kept = ", ".join(map(quoted, dict.fromkeys(names))), standing_columns(table)
+    con.execute(f"create table {table.name} as select {kept} from ({rows})")
+    # Keys that are the same have the same hash, and that is twice as quick to count.
+    if not scalar(con, f"select count(*) > count(distinct hash({key})) from {table.name}"):
         return []
-    con.execute(f"drop {kind} {table.name}")
-    same_key = f"partition by {key}" if names else ""
+    con.execute(f"drop table {table.name}")
+    same_key = f"partition by {key}"
     for better in ("feed_rank", "version_nbr", "is_verified"):
         rows = f"from ({rows}) qualify ({better} < max({better}) over ({same_key})) is not true"
     con.execute(f"create or replace temp table rivals as {rows}")
     faults = _repeats_in_one_file(con, table, key)
     conflicts = _conflicts(con, table, key)
     if conflicts and prefer is Prefer.NEWEST:
+        firsts = {conflict.first: conflict for conflict in reversed(conflicts)}
         con.execute(
-            "create or replace temp table rivals as "
-            f"from rivals qualify modified = max(modified) over ({same_key})"
+            "create or replace temp table rivals as from rivals qualify "
+            f"modified = max(modified) over ({same_key}) or not {is_one_of(firsts)}"
         )
-        settled, conflicts = conflicts, _conflicts(con, table, key)
+        conflicts = _conflicts(con, table, key)
         cause = f"files of {table.name} disagree, and the newest was taken. The first such row: "
-        warning = Problem(cause + settled[0].problem.headline, kind="newest file")
-        faults.append(Fault(warning, table.name, is_warning=True))
+        for day, first in firsts.items():
+            warning = Problem(cause + first.problem.headline, kind="newest file")
+            faults.append(Fault(warning, table.name, day, day, is_warning=True))
     fullest = "(congestion is null)::int + (loss is null)::int, " * table.is_prices
     if table.fills_blanks:
         filled = (f"max({c.name}) over ({same_key}) as {c.name}" for c in table.columns)
@@ -66,7 +66,7 @@ def _repeats_in_one_file(con: Connection, table: Table, key: str) -> list[Fault]
         problem = Problem(
             cause, table.repeat_remedy, second["source_file"], second["source_row"], "repeated key"
         )
-        faults.append(Fault(problem, table.name))
+        faults.append(Fault(problem, table.name).on(first["operating_day"]))
     return faults
 
 
@@ -95,9 +95,8 @@ def _conflicts(con: Connection, table: Table, key: str) -> list[Fault]:
                 other["source_row"],
                 "two values",
             )
-            faults.append(
-                Fault(problem, table.name, pnode_id=first["pnode_id"] if table.is_prices else None)
-            )
+            pnode = first["pnode_id"] if table.is_prices else None
+            faults.append(Fault(problem, table.name, pnode_id=pnode).on(first["operating_day"]))
             break
     return faults
 
@@ -121,7 +120,7 @@ def _groups(con: Connection, key: str, having: str) -> list[list[dict[str, Any]]
 def _describe(table: Table, row: dict[str, Any]) -> str:
     parts = [f"{name} {row[name]}" for name in table.key if row[name] is not None]
     if start := row.get(TIME):
-        at = f"{calendar.eastern(start):%H:%M} in " if row["minutes"] == 5 else ""
+        at = f"{calendar.eastern(start):%H:%M} in " if row["minutes"] < 60 else ""
         parts.append(at + calendar.describe(start))
     return ", ".join(parts) or "the row"
 

@@ -1,73 +1,86 @@
 """A cleared case's results go before posted ones, whole: never some rows of each."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from datetime import date
 from pathlib import Path
 
-from prd_settle.database import Connection, literal
+from prd_settle.database import Connection, is_one_of, literal
 from prd_settle.errors import Problem, listing
 from prd_settle.inputs.faults import Fault
 from prd_settle.inputs.rows.reader import Source
 from prd_settle.inputs.tables.schema import Table
 from prd_settle.inputs.tables.settlement import DA_DEMAND, DA_LMP, PRD_DISPATCH, RT_LMP
 
-Replaced = set[tuple[str, str]]  # tables and files
+Replaced = dict[tuple[str, str], set[date]]  # the days on which a table's file is replaced
+_Files = dict[date, set[str]]
 
 
 def with_modeled_first(
-    con: Connection, rows: dict[Table, str], sources: Sequence[Source], faults: list[Fault]
-) -> tuple[dict[Table, str], Replaced]:
-    """Each table's query less the files that are replaced; and those, whose faults do not count.
+    con: Connection, rows: dict[Table, str], sources: Sequence[Source]
+) -> tuple[dict[Table, str], list[Fault], Replaced]:
+    """Each table's query less the files that are replaced; warnings of that; and those files.
 
-    Modeled prices replace the other prices of their market, and the `prd_dispatch` in their
-    folder replaces any other.
+    On their day, modeled prices replace the other prices of their market, and the `prd_dispatch`
+    in their folder replaces any other.
     """
-    kept = dict(rows)
-    replaced: Replaced = set()
+    kept, warnings = dict(rows), []
+    replaced: Replaced = defaultdict(set)
     for table in (table for table in rows if table.is_prices):
-        modeled = _files(con, f"({rows[table]}) where price_status = 'modeled'")
-        if not modeled:
+        if not (modeled := _files(con, rows[table], "price_status = 'modeled'")):
             continue
-        posted = f"({rows[table]}) where price_status != 'modeled'"
-        replaced |= _replace(table, modeled, _files(con, posted), faults)
-        kept[table] = f"from ({rows[table]}) where price_status = 'modeled'"
-        folders = {Path(s.path).parent for s in sources if s.name in modeled and s.path}
-        beside = {
-            source.name
-            for source in sources
-            if source.table == PRD_DISPATCH.name and Path(source.path).parent in folders
-        }
+        cleared = {day: _beside(files, sources) for day, files in modeled.items()}
+        losers = {table: f"{is_one_of(modeled)} and price_status != 'modeled'"}
         if table is DA_LMP and DA_DEMAND in rows:
-            faults += _added_demand(con, rows[DA_DEMAND], sources, folders)
-        if table is RT_LMP and beside and PRD_DISPATCH in rows:
-            own = f"source_file in ({', '.join(map(literal, sorted(beside)))})"
-            others = _files(con, f"({rows[PRD_DISPATCH]}) where not {own}")
-            replaced |= _replace(PRD_DISPATCH, beside, others, faults)
-            kept[PRD_DISPATCH] = f"from ({rows[PRD_DISPATCH]}) where {own}"
-    return kept, replaced
+            warnings += _added_demand(_files(con, rows[DA_DEMAND], is_one_of(modeled)), cleared)
+        if table is RT_LMP and PRD_DISPATCH in rows:
+            losers[PRD_DISPATCH] = _other_dispatch(cleared, sources)
+        for loser, condition in losers.items():
+            kept[loser] = f"from ({rows[loser]}) where not ({condition})"
+            for day, files in _files(con, rows[loser], condition).items():
+                cause = f"The modeled {loser.name} replaces the one in {listing(sorted(files))}."
+                problem = Problem(cause, kind="replaced")
+                warnings.append(Fault(problem, loser.name, day, day, is_warning=True))
+                for file in files - modeled[day]:
+                    replaced[loser.name, file].add(day)
+    return kept, warnings, replaced
 
 
-def _added_demand(
-    con: Connection, rows: str, sources: Sequence[Source], folders: set[Path]
-) -> list[Fault]:
-    """A case's cleared bids add to other day-ahead demand, which may hold the same bids."""
-    files = _files(con, f"({rows})")
-    cleared = files & {s.name for s in sources if Path(s.path).parent in folders}
-    if not cleared or cleared == files:
-        return []
-    cause = (
-        f"The bids that the case cleared, in {listing(sorted(cleared))}, are added to the demand "
-        f"in {listing(sorted(files - cleared))}."
+def _beside(files: set[str], sources: Sequence[Source]) -> set[str]:
+    """All that is in the same folders as these files."""
+    folders = {
+        Path(source.path).parent for source in sources if source.name in files and source.path
+    }
+    return {source.name for source in sources if Path(source.path).parent in folders}
+
+
+def _other_dispatch(cleared: _Files, sources: Sequence[Source]) -> str:
+    """SQL that is true of dispatch from elsewhere, on a day whose case has its own."""
+    dispatch = {source.name for source in sources if source.table == PRD_DISPATCH.name}
+    days = (
+        f"(operating_day = {literal(day)} and source_file not in ({', '.join(map(literal, own))}))"
+        for day, files in cleared.items()
+        if (own := sorted(files & dispatch))
     )
-    remedy = "If that holds them already, name only the case's da_lmp.csv as --input."
-    return [Fault(Problem(cause, remedy, kind="added demand"), DA_DEMAND.name, is_warning=True)]
+    return " or ".join(["false", *days])
 
 
-def _files(con: Connection, rows: str) -> set[str]:
-    return {file for (file,) in con.execute(f"select distinct source_file from {rows}").fetchall()}
+def _added_demand(demand: _Files, cleared: _Files) -> list[Fault]:
+    """A case's cleared bids add to other day-ahead demand, which may hold the same bids."""
+    warnings = []
+    for day, files in demand.items():
+        if (bids := files & cleared[day]) and bids != files:
+            cause = (
+                f"The bids that the case cleared, in {listing(sorted(bids))}, are added to the "
+                f"demand in {listing(sorted(files - bids))}."
+            )
+            remedy = "If that holds them already, name only the case's da_lmp.csv as --input."
+            problem = Problem(cause, remedy, kind="added demand")
+            warnings.append(Fault(problem, DA_DEMAND.name, day, day, is_warning=True))
+    return warnings
 
 
-def _replace(table: Table, modeled: set[str], others: set[str], faults: list[Fault]) -> Replaced:
-    if others:
-        cause = f"The modeled {table.name} replaces the one in {listing(sorted(others))}."
-        faults.append(Fault(Problem(cause, kind="replaced"), table.name, is_warning=True))
-    return {(table.name, file) for file in others - modeled}
+def _files(con: Connection, rows: str, condition: str) -> _Files:
+    query = f"select operating_day, list(distinct source_file) from ({rows}) where {condition}"
+    found = con.execute(f"{query} group by all order by all").fetchall()
+    return {day: set(files) for day, files in found}

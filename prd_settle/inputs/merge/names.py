@@ -5,10 +5,11 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 from itertools import groupby
 
-from prd_settle.database import Connection, literal, quoted
-from prd_settle.errors import Problem
+from prd_settle.database import Connection, quoted
+from prd_settle.errors import Problem, listing
 from prd_settle.inputs.faults import Fault
 from prd_settle.inputs.tables.schema import Kind, Table
 from prd_settle.market.zones import ZONES
@@ -25,30 +26,48 @@ class Use:
     value: str
     file: str
     row: int
+    day: date | None
 
 
-def uses(con: Connection, rows: dict[Table, str]) -> list[Use]:
-    """Every different name and zone in each table's rows."""
-    columns = [
-        (table, column.name)
-        for table in rows
-        for column in table.columns
-        if column.kind in (Kind.NAME, Kind.ZONE)
-    ]
-    if not columns:
-        return []
-    cells = " union all ".join(
-        f"select unnest({[n for n, _ in own]}) as n, "
-        f"unnest([{', '.join(quoted(name) for _, (_, name) in own)}]) as name, "
-        f"source_file, source_row from ({rows[table]})"
-        for table, group in groupby(enumerate(columns), lambda column: column[1][0])
-        if (own := list(group))
-    )
-    found = con.execute(
-        f"select n, name, source_file, min(source_row) as first_row from ({cells}) "
-        "where name is not null group by all order by n, source_file, first_row"
-    ).fetchall()
-    return [Use(columns[n][0], columns[n][1], value, file, row) for n, value, file, row in found]
+def name_faults(
+    con: Connection, rows: dict[Table, str], hubs: Sequence[str], has_prd: bool, by_day: bool
+) -> list[Fault]:
+    """What is wrong with the names in each table's rows, on each day if `by_day`."""
+    registered = None
+    if has_prd:
+        query = "select distinct prd_id from typed_prd_registrations"
+        registered = {prd for (prd,) in con.execute(query).fetchall()}
+
+    def faults(found: Sequence[Use]) -> list[Fault]:
+        return [
+            *_spelling_faults(found),
+            *_zone_faults(found, hubs),
+            *(_unregistered(found, registered) if registered is not None else ()),
+        ]
+
+    of_all_days = faults(_uses(con, rows, "null"))
+    if not (of_all_days and by_day):
+        return of_all_days
+    days = groupby(_uses(con, rows, "operating_day"), lambda use: use.day)
+    return [fault.on(day) for day, found in days for fault in faults(list(found))]
+
+
+def _uses(con: Connection, rows: dict[Table, str], day: str) -> list[Use]:
+    """Every different name and zone in each table's rows, for each value of the SQL `day`."""
+    uses = []
+    for table, query in rows.items():
+        columns = [c.name for c in table.columns if c.kind in (Kind.NAME, Kind.ZONE)]
+        cells = ", ".join(map(quoted, columns))
+        firsts = f"select {day} as day, source_file, {cells}, min(source_row) as first_row"
+        each = f"unnest(range({len(columns)})) as n, unnest([{cells}]) as name"
+        found = (
+            "select n, source_file, min(first_row), name, day "
+            f"from (select *, {each} from ({firsts} from ({query}) group by all)) "
+            "where name is not null group by all order by all"
+        )
+        for n, file, row, name, when in con.execute(found).fetchall() if columns else ():
+            uses.append(Use(table, columns[n], name, file, row, when))
+    return sorted(uses, key=lambda use: use.day or date.min)
 
 
 def fold(name: str) -> str:
@@ -56,7 +75,7 @@ def fold(name: str) -> str:
     return re.sub(r"[\s\u200b-\u200d\u2060]+", "", unicodedata.normalize("NFKC", name).casefold())
 
 
-def spelling_faults(found: Sequence[Use]) -> Iterator[Fault]:
+def _spelling_faults(found: Sequence[Use]) -> Iterator[Fault]:
     """Names that differ only in case or spacing. Whether they are one is the user's to say."""
     spellings: dict[tuple[str, str], dict[str, Use]] = defaultdict(dict)
     for use in found:
@@ -76,7 +95,7 @@ def spelling_faults(found: Sequence[Use]) -> Iterator[Fault]:
             yield Fault(problem, use.table.name, spoils=True)
 
 
-def zone_faults(found: Sequence[Use], hubs: Sequence[str]) -> Iterator[Fault]:
+def _zone_faults(found: Sequence[Use], hubs: Sequence[str]) -> Iterator[Fault]:
     """Zones that are neither PJM's nor declared in `pricing_points`."""
     for use in found:
         is_zone = use.table.column(use.column).kind is Kind.ZONE
@@ -92,7 +111,12 @@ def zone_faults(found: Sequence[Use], hubs: Sequence[str]) -> Iterator[Fault]:
             yield Fault(problem, use.table.name, spoils=True)
 
 
-def as_declared(column: str, hubs: Sequence[str]) -> str:
-    """SQL for a zone column, with each hub in the spelling that declared it."""
-    cases = " ".join(f"when upper({literal(hub)}) then {literal(hub)}" for hub in hubs)
-    return f"case upper({column}) {cases} else {column} end"
+def _unregistered(found: Sequence[Use], registered: set[str]) -> Iterator[Fault]:
+    """Rows for a PRD that is registered on no day at all: most likely a mistyped id."""
+    unknown = [use for use in found if use.column == "prd_id" and use.value not in registered]
+    for file in sorted({use.file for use in unknown}):
+        own = [use for use in unknown if use.file == file]
+        cause = f"rows for {listing(u.value for u in own)} are not used: no such PRD is registered."
+        remedy = "Check the id against prd_registrations."
+        problem = Problem(cause, remedy, file, kind="unregistered PRD")
+        yield Fault(problem, own[0].table.name, is_warning=True)

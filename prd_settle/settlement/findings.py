@@ -1,0 +1,79 @@
+"""What the queries of `sql/gaps/` find in a set of days, sorted out by day."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, TypeAlias
+
+from prd_settle.database import records_by_day, sql_text
+from prd_settle.errors import Problem
+from prd_settle.inputs import Fault, Source, Tables, price_gaps
+from prd_settle.settlement.results import Options
+
+Row: TypeAlias = dict[str, Any]
+GAPS = ("days", "places", "load", "demand", "overlaps", "dispatch", "price_files", "rates")
+_NEEDED = {"da_lmp": "from needed_prices where needs_da", "rt_lmp": "from needed_prices"}
+
+
+@dataclass(frozen=True)
+class DayFindings:
+    """One day's rows of each query in GAPS, its missing prices, and the faults of its input."""
+
+    day: date
+    options: Options
+    sources: tuple[Source, ...]
+    faults: list[Fault]
+    gaps: Mapping[str, list[Row]]
+    price_gaps: Mapping[str, list[Problem]]
+
+    @property
+    def overview(self) -> Row:
+        """Its row of `gaps/days.sql`."""
+        return self.gaps["days"][0]
+
+    def is_spoilt(self, *tables: str) -> bool:
+        """Whether a fault has left one of these tables with gaps that need no report too."""
+        return any(fault.spoils and fault.table in tables for fault in self.faults)
+
+
+def findings_by_day(data: Tables, options: Mapping[date, Options]) -> Iterator[DayFindings]:
+    """Each day's findings, in order."""
+    gaps = {name: records_by_day(data.con, sql_text(f"gaps/{name}")) for name in GAPS}
+    prices = {table: price_gaps(data, table, needed) for table, needed in _NEEDED.items()}
+    needed = _needed_pnodes(data)
+    for day in data.days:
+        # A fault in the prices of a pnode that the day does not use is no fault of the day's.
+        faults = [
+            fault
+            for fault in data.faults
+            if fault.bears_on(day)
+            and (fault.pnode_id is None or (day, fault.table, fault.pnode_id) in needed)
+        ]
+        yield DayFindings(
+            day,
+            options[day],
+            data.sources,
+            faults,
+            {name: rows.get(day, []) for name, rows in gaps.items()},
+            {table: problems.get(day, []) for table, problems in prices.items()},
+        )
+
+
+def name_of(place: Row) -> str:
+    """`ACME in PSEG`, with whatever else tells a series of theirs from the others."""
+    ids = [
+        f"{n} {place[n]}" for n in ("pnode_id", "meter_id", "bid_id") if place.get(n) is not None
+    ]
+    return f"{place['lse']} in {place['zone']}" + f" ({', '.join(ids)})" * bool(ids)
+
+
+def _needed_pnodes(data: Tables) -> set[tuple[date, str, int]]:
+    if not any(fault.pnode_id is not None for fault in data.faults):
+        return set()
+    return {
+        (day, table, pnode)
+        for table, rows in _NEEDED.items()
+        for day, pnode in data.con.execute(
+            f"select distinct operating_day, pnode_id {rows}"
+        ).fetchall()
+    }

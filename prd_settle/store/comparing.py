@@ -1,0 +1,45 @@
+"""Whether stored versions say the same as tables that were just worked out."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from itertools import groupby
+
+from prd_settle.database import Connection, is_one_of, quoted
+from prd_settle.store import tables
+from prd_settle.store.reading import Version
+
+
+def differences(
+    con: Connection, fresh: Mapping[str, str], versions: Sequence[Version]
+) -> dict[date, str]:
+    """For each day that differs from its version, the first table of `fresh` in which it does.
+
+    `fresh` gives each table's query. The versions are of different days.
+    """
+
+    def release(version: Version) -> str:
+        return version.manifest.product_version
+
+    found: dict[date, str] = {}
+    for _, group in groupby(sorted(versions, key=release), release):
+        alike = list(group)
+        for name, query in fresh.items():
+            if left := [version for version in alike if version.day not in found]:
+                found |= dict.fromkeys(_days_that_differ(con, name, query, left), name)
+    return found
+
+
+def _days_that_differ(
+    con: Connection, name: str, query: str, versions: Sequence[Version]
+) -> list[date]:
+    """Columns that only one side has, as after an upgrade, are not compared."""
+    stored = f"from {tables.parquet([version.file(name) for version in versions])}"
+    shared = set(tables.columns_of(con, query)) & set(tables.columns_of(con, stored))
+    columns = ", ".join(map(quoted, sorted(shared.difference(tables.PROVENANCE))))
+    days = is_one_of(version.day for version in versions)
+    rows = con.execute(
+        f"select distinct operating_day from (select {columns}, 1 as side from ({query}) "
+        f"where {days} union all select {columns}, -1 from ({stored})) "
+        f"group by {columns} having sum(side) != 0"
+    )
+    return [day for (day,) in rows.fetchall()]
