@@ -1,4 +1,7 @@
-"""compute on a day of the whole market, beside pandas: python -m tests.benchmarks.whole_market"""
+"""compute on a day of the whole market, beside pandas and Polars.
+
+python -m tests.benchmarks.whole_market
+"""
 
 import shutil
 import sys
@@ -12,6 +15,7 @@ from tests.benchmarks.whole_market_day import DAY, write_positions, write_prices
 
 RUNS = 5
 PANDAS = (sys.executable, Path(__file__).with_name("whole_market_pandas.py"))
+POLARS = (sys.executable, Path(__file__).with_name("whole_market_polars.py"))
 SCAN = "import duckdb, sys; duckdb.read_csv(sys.argv[1]).sum('total_lmp_rt').fetchall()"
 
 
@@ -29,6 +33,7 @@ def main(root):
     commands = {
         "pandas, writing the four tables": (*PANDAS, day, root / "theirs", "tables"),
         "pandas, writing the statement alone": (*PANDAS, day, root / "theirs", "totals"),
+        "Polars, writing the four tables": (*POLARS, day, root / "polars"),
         "DuckDB, only scanning the real-time prices": (sys.executable, "-c", SCAN, prices[1]),
         "`compute --format csv`, storing a version": ours,
         "The same with `--no-store`": (*ours, "--no-store"),
