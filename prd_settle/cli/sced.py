@@ -21,6 +21,10 @@ FlowPenalty = Annotated[
     float,
     typer.Option(metavar="USD", help="$/MWh of a flow past its limit, or inf for hard limits."),
 ]
+Interpolate = Annotated[
+    bool,
+    typer.Option("--interpolate", help="Let an hourly forecast slope, not step, between hours."),
+]
 
 
 @app.command(rich_help_panel=common.MODEL)
@@ -33,6 +37,10 @@ def sced(
     ] = Market.RT,
     flow_penalty: FlowPenalty = 2000,
     no_prd: Annotated[bool, typer.Option("--no-prd", help="Hold every PRD at max_mw.")] = False,
+    interpolate: Interpolate = False,
+    flows: Annotated[
+        bool, typer.Option("--flows", help="Write the flow of every branch and interface too.")
+    ] = False,
     prefer: common.PreferOption = None,
     config_file: common.ConfigFile = None,
 ) -> None:
@@ -53,6 +61,8 @@ def sced(
                 market=market,
                 flow_penalty=flow_penalty,
                 with_prd=not no_prd,
+                interpolate=interpolate,
+                with_flows=flows,
                 progress=progress,
             )
         cleared.write(folder)
@@ -61,6 +71,10 @@ def sced(
         if other is not market and (out / f"{other}_lmp.csv").exists():
             cause = f"also holds {other}_lmp.csv, and the tables that went with it are replaced."
             common.warn([Problem(cause, "Give each market its own --out.", str(out))])
+    for name in sorted({"branch_flows", "interface_flows"} - set(cleared.table_names)):
+        if (out / f"{name}.csv").exists():
+            cause = f"also holds {name}.csv, which is of an earlier run."
+            common.warn([Problem(cause, "Delete it, or give --flows.", str(out))])
     _summarise(cleared)
     say(f"\nThe results are in {out}. Their prices are modeled, not PJM's.")
 

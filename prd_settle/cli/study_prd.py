@@ -7,7 +7,7 @@ import typer
 
 from prd_settle.cli import common
 from prd_settle.cli.common import number, say
-from prd_settle.cli.sced import FlowPenalty
+from prd_settle.cli.sced import FlowPenalty, Interpolate
 
 app = typer.Typer()
 
@@ -22,6 +22,7 @@ def prd(
         typer.Option("--input", metavar="DIR", help="Settle both outcomes too. May be repeated."),
     ] = None,
     flow_penalty: FlowPenalty = 2000,
+    interpolate: Interpolate = False,
     price_test: common.PriceTestOption = None,
     exemption_cap: common.ExemptionCapOption = None,
     prefer: common.PreferOption = None,
@@ -46,7 +47,7 @@ def prd(
     )
     with staged_folder(out) as folder:
         with common.progress("Clearing") as advance:
-            outcomes = clear_both(case, day, config, flow_penalty, advance)
+            outcomes = clear_both(case, day, config, flow_penalty, advance, interpolate=interpolate)
         savings = None
         if inputs:
             savings = settle_both(outcomes, inputs, config, no_da_position=no_da_position)

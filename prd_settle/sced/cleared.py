@@ -8,16 +8,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from prd_settle import database
 from prd_settle.config import Config
 from prd_settle.errors import InputError, Problem
 from prd_settle.market.choices import Market
-from prd_settle.output.csv_files import copy_csv
 from prd_settle.sced.case.model import Case
 from prd_settle.sced.case.reading import read_case
 from prd_settle.sced.engine.day import Progress, clear_intervals
 from prd_settle.sced.engine.outcome import Outcome
-from prd_settle.sced.results.columns import frame_of, query_of
+from prd_settle.sced.results.columns import frame_of
+from prd_settle.sced.results.csv_text import write_table
 from prd_settle.sced.results.shortages import shortage_warnings
 from prd_settle.sced.results.tables import Result, result_tables
 
@@ -49,19 +48,22 @@ class ClearedCase:
     outcome: Outcome
     warnings: list[Problem]
 
+    @property
+    def table_names(self) -> list[str]:
+        """The result tables that there are."""
+        return list(result_tables(self.case, self.outcome))
+
     def write(self, folder: Path, names: Sequence[str] = ()) -> None:
         """Write the result tables, all unless some are named, as CSV into a folder that exists."""
-        # Each thread holds its own part of the text, so more of them would only cost memory.
-        with database.connect(threads=2) as con:
-            for name in names or result_tables(self.case.market):
-                copy_csv(con, query_of(con, *self._result(name)), folder / f"{name}.csv")
+        for name in names or self.table_names:
+            write_table(folder / f"{name}.csv", *self._result(name))
 
     def table(self, name: str) -> pd.DataFrame:
         """One result table, with its figures as `Decimal`."""
         return frame_of(*self._result(name))
 
     def _result(self, name: str) -> Result:
-        return result_tables(self.case.market)[name](self.case, self.outcome)
+        return result_tables(self.case, self.outcome)[name](self.case, self.outcome)
 
     def totals(self) -> Totals:
         """The day's figures."""
@@ -88,17 +90,27 @@ def clear_case(
     market: Market = Market.RT,
     flow_penalty: float = FLOW_PENALTY,
     with_prd: bool = True,
+    interpolate: bool = False,
+    with_flows: bool = False,
     progress: Progress | None = None,
 ) -> ClearedCase:
     """Clear a case folder's day, or one hour of a network file at its own loads.
 
+    `interpolate` draws an hourly forecast as straight lines between the middles of its hours.
+    `with_flows` adds the tables `branch_flows` and `interface_flows`.
     `progress` is called with the intervals done and their number.
     """
-    return clear(read_case(case, day, config, market), flow_penalty, with_prd, progress)
+    read = read_case(case, day, config, market, interpolate=interpolate)
+    return clear(read, flow_penalty, with_prd, progress, with_flows=with_flows)
 
 
 def clear(
-    case: Case, flow_penalty: float, with_prd: bool, progress: Progress | None
+    case: Case,
+    flow_penalty: float,
+    with_prd: bool,
+    progress: Progress | None,
+    *,
+    with_flows: bool = False,
 ) -> ClearedCase:
     """Clear a case that has been read."""
     if not (0 < flow_penalty <= _HIGHEST_FLOW_PENALTY or flow_penalty == float("inf")):
@@ -106,7 +118,5 @@ def clear(
             f"Give $/MWh above 0 and up to {_HIGHEST_FLOW_PENALTY:,.0f}, or inf for hard limits."
         )
         raise InputError(Problem(f"--flow-penalty cannot be {flow_penalty:g}.", remedy))
-    outcome = clear_intervals(case, flow_penalty, with_prd, progress)
-    return ClearedCase(
-        case, outcome, case.warnings + shortage_warnings(case, outcome, flow_penalty)
-    )
+    outcome = clear_intervals(case, flow_penalty, with_prd, with_flows, progress)
+    return ClearedCase(case, outcome, case.warnings + shortage_warnings(case, outcome))

@@ -1,10 +1,11 @@
-"""One interval of a MATPOWER case in Egret or PyPSA, with HiGHS: `sced_peers.py PEER FILE OUT`.
+"""One interval of a MATPOWER case in another program: `sced_peers.py PEER FILE OUT`.
 
-It writes each bus's LMP to OUT and prints the cost. `sced.py` runs it in the peers' own Python.
+It writes each bus's LMP to OUT and prints the cost. The benchmarks run it in the peers' own Python.
 """
 
 import csv
 import logging
+import re
 import sys
 from pathlib import Path
 
@@ -77,10 +78,74 @@ def pypsa(path):
     return model.objective.value, network.buses_t.marginal_price.iloc[0].items()
 
 
+def clarabel(path, at_bus=0, more_mw=0):
+    """A plain QP in outputs, angles and flows, with every limit, by an interior-point method.
+
+    The cost is NaN if no dispatch meets the limits. One bus may be given more load.
+    """
+    import clarabel
+    from scipy import sparse
+
+    text = path.read_text(encoding="utf-8")
+    base = float(re.search(r"mpc\.baseMVA = ([\d.]+)", text)[1])
+    bus, gen, cost, branch = (matrix(text, name) for name in ("bus", "gen", "gencost", "branch"))
+    bus = bus[bus[:, 1] != 4]
+    bus[bus[:, 0] == int(at_bus), 2] += float(more_mw)
+    is_on = (gen[:, 7] > 0) & np.isin(gen[:, 0], bus[:, 0])
+    gen, cost = gen[is_on], cost[is_on]
+    branch = branch[(branch[:, 10] > 0) & np.isin(branch[:, :2], bus[:, 0]).all(axis=1)]
+    place = {number: n for n, number in enumerate(bus[:, 0])}
+
+    def at(numbers):
+        rows = [place[number] for number in numbers]
+        return sparse.eye_array(len(bus), format="csc")[:, rows]
+
+    ends = (at(branch[:, 0]) - at(branch[:, 1])).T
+    reactance = branch[:, 3] * np.where(branch[:, 8] == 0, 1, branch[:, 8])
+    units, lines = sparse.eye_array(len(gen)), sparse.eye_array(len(branch))
+    rating = np.where(branch[:, 5] == 0, 1e5, branch[:, 5]) / base
+    equal = [
+        ([at(gen[:, 0]), None, -ends.T], (bus[:, 2] + bus[:, 4]) / base),
+        ([None, ends, -sparse.diags_array(reactance)], np.radians(branch[:, 9])),
+        ([None, at(bus[bus[:, 1] == 3, 0][:1]).T, None], [0]),
+    ]
+    at_most = [
+        ([units, None, None], gen[:, 8] / base),
+        ([-units, None, None], -gen[:, 9] / base),
+        ([None, None, lines], rating),
+        ([None, None, -lines], rating),
+        ([None, ends, None], np.radians(branch[:, 12])),
+        ([None, -ends, None], -np.radians(branch[:, 11])),
+    ]
+    rows = sparse.block_array([blocks for blocks, _ in equal + at_most], format="csc")
+    bounds = np.concatenate([bound for _, bound in equal + at_most])
+    equalities, free = sum(len(bound) for _, bound in equal), np.zeros(len(bus) + len(branch))
+    settings = clarabel.DefaultSettings()
+    settings.verbose, settings.max_threads = False, 1
+    settings.tol_gap_abs = settings.tol_gap_rel = 1e-12
+    settings.tol_feas = 1e-10
+    found = clarabel.DefaultSolver(
+        sparse.diags_array(np.append(2 * cost[:, 4] * base, free), format="csc"),
+        np.append(cost[:, 5], free),
+        rows,
+        bounds,
+        [clarabel.ZeroConeT(equalities), clarabel.NonnegativeConeT(len(bounds) - equalities)],
+        settings,
+    ).solve()
+    if "PrimalInfeasible" in str(found.status):
+        return np.nan, []
+    if "Solved" not in str(found.status):
+        sys.exit(f"Clarabel stopped: {found.status}")
+    prices = zip(bus[:, 0].astype(int), -np.array(found.z[: len(bus)]), strict=True)
+    return found.obj_val * base + cost[:, 6].sum(), prices
+
+
 if __name__ == "__main__":
     logging.disable(logging.WARNING)
-    peer, file, out = sys.argv[1:]
-    total, prices = {"egret": egret, "pypsa": pypsa}[peer](Path(file))
+    peer, file, out, *options = sys.argv[1:]
+    total, prices = {"egret": egret, "pypsa": pypsa, "clarabel": clarabel}[peer](
+        Path(file), *options
+    )
     with Path(out).open("w", encoding="utf-8", newline="") as written:
         csv.writer(written).writerows([("pnode_id", "lmp"), *prices])
     print(total)

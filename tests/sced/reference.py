@@ -119,6 +119,7 @@ class Model:
         for terms, part in zip(self.into, share, strict=True):
             terms |= {short: part, over: -part}
         overloads = [self.variable(PENALTY) for _ in case.lines]
+        self.penalties = [short, over, *overloads]
         for lost in [[], *case.lost]:
             self._add_network(case, lost, overloads)
 
@@ -168,26 +169,44 @@ class Model:
             matrix[n, list(terms)] = list(terms.values())
         return matrix, np.array([bound for _, bound in rows])
 
-    def solve(self):
-        """Cost less the worth of PRD, each bus's LMP, and the two reserve prices."""
+    def _relaxed(self):
         found = linprog(
             self.cost, *self._dense(self.at_most), *self._dense(self.equal), self.bounds
         )
         assert found.status == 0
+        return found
+
+    def solve(self):
+        """Cost less the worth of PRD, each bus's LMP, and the two reserve prices."""
+        found = self._relaxed()
         duals = found.eqlin.marginals
         return found.fun, duals[np.array(self.balances)].sum(axis=0), duals[:2]
 
-    def solve_with_blocks(self):
+    def penalties_when_smooth(self):
+        """MW of shortage, surplus and overload."""
+        return self._relaxed().x[self.penalties].sum()
+
+    def _whole(self, cost, none_of=()):
         (at_most, bound), (equal, value) = self._dense(self.at_most), self._dense(self.equal)
-        found = milp(
-            self.cost,
+        lower, upper = np.array(self.bounds).T
+        upper[list(none_of)] = 0
+        return milp(
+            cost,
             integrality=np.isin(np.arange(len(self.cost)), self.bands),
-            bounds=Bounds(*np.array(self.bounds).T),
+            bounds=Bounds(lower, upper),
             constraints=[
                 LinearConstraint(at_most, ub=bound),
                 LinearConstraint(equal, value, value),
             ],
             options={"mip_rel_gap": 0},
         )
+
+    def solve_with_blocks(self):
+        found = self._whole(self.cost)
         assert found.status == 0
         return found.fun
+
+    def has_whole_solution_without_penalties(self):
+        found = self._whole(np.zeros(len(self.cost)), self.penalties)
+        assert found.status in (0, 2)
+        return found.status == 0

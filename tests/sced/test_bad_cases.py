@@ -10,6 +10,7 @@ from tests.sced.cases import REGISTRATION, bus, hourly, line, network, unit, wri
 
 BUSES, UNITS, LINES = [bus(1), bus(2, 50)], [unit(1, 100, 10)], [line(1, 2)]
 GOOD = network(BUSES, UNITS, LINES)
+VERSION_1 = GOOD.replace("mpc = ", "[baseMVA, bus, gen, branch] = ").replace("mpc.", "")
 
 
 @pytest.mark.parametrize(
@@ -24,6 +25,22 @@ GOOD = network(BUSES, UNITS, LINES)
         (GOOD.replace("];", "] * 2;", 1), "row 4: mpc.bus is changed by code"),
         (GOOD.replace("\t50\t", "\t5O\t"), "row 6: Pd of mpc.bus is '5O'"),
         (network([*BUSES, bus(3)[1:]], UNITS, LINES), "has 12 columns, and the others have 13"),
+        (GOOD + "mpc = scale_load(1.5, mpc);", "row 17: 'mpc = scale_load(1.5, mpc);' is code"),
+        (GOOD + "for k = 1:2, mpc.bus(k, 3) = 9; end", "row 17: 'for k = 1:2"),
+        (GOOD + "x = 1; eval('mpc.baseMVA = 1');", "is code, and code is never run"),
+        (GOOD + "mpc.('bus') = [];", "is code"),
+        (GOOD + "mpc.note = evalc('x');", "mpc.note is changed by code"),
+        (GOOD + "mpc.note = [evalc('x')];", "mpc.note is changed by code"),
+        (GOOD + "old.baseMVA = 1;", "old.baseMVA is not a field of the case, mpc"),
+        (GOOD + "return\nmpc.baseMVA = 1;", "'return' is code"),
+        (GOOD + "if 0\nmpc.baseMVA = 1;\nend", "'if 0' is code"),
+        (GOOD.replace("];", "]';", 1), "row 4: mpc.bus is changed by code"),
+        (GOOD.replace("\t230\t", "\tkv\t"), "column 10 of mpc.bus is 'kv'"),
+        (GOOD.replace("\t1\t100\t0;", "\t1\t-Inf\t0;"), "Pmax of mpc.gen is '-Inf'"),
+        (VERSION_1, "is in MATPOWER's version 1 format"),
+        ("0,   100.00, 33, 0, 0, 60.00  / PSS(R)E-33\n\n\n1,'A', 230.0,3\n", "is a PSS/E file"),
+        ("@!IC,SBASE,REV\n0, 100.00, 35\n", "is a PSS/E file"),
+        ("MATLAB 5.0 MAT-file", "is a binary MAT-file"),
     ],
 )
 def test_a_file_that_cannot_be_read(text, said, tmp_path):
@@ -34,14 +51,15 @@ def test_a_file_that_cannot_be_read(text, said, tmp_path):
 
 def test_the_ways_that_matlab_lets_a_file_be_written(tmp_path):
     text = (
-        "function s = x\r\n%{\r\ns.bus = [9];\r\n%}\r\ns.baseMVA = 1e2; s.version = '2';\r\n"
+        "function s = x\r\n%{\r\n%{\r\n%}\r\ns.bus = [9];\r\n%}\r\ns.baseMVA = 1e2; s.version = '2';\r\n"
         "s.bus = [1, 3, 0, 0, 0, 12/sqrt(3); 2 1 ... the load ]\r\n 5e1 0 0 1 % [MW]; é\r\n];\r\n"
         "s.gen = [1 0 0 Inf -Inf 1 100 1 100 0];\r\ns.branch = [];\r\n"
-        "s.bus_name = {'a';'b'};\r\ns.if.bus = 3;\r\nerror('never run');\r\n"
+        "s.bus_name = {'a}; 5%';'it''s'};\r\nkv = 230; s.if.bus = 3;\r\nreturn;\r\nend\r\n"
     )
     (tmp_path / "x.m").write_bytes(codecs.BOM_UTF16_LE + text.encode("utf-16-le"))
     file = read_matpower(tmp_path / "x.m")
     assert (file.base_mva, file.bus["Pd"].tolist(), file.gen["Pmax"][0]) == (100, [0, 50], 100)
+    assert "its interface limits (mpc.if) are left out" in str(file.warnings)
 
 
 FALLING = [1, 0, 0, 3, 0, 0, 50, 1000, 100, 1500]

@@ -10,7 +10,8 @@ import pandas as pd
 from prd_settle.config import Config
 from prd_settle.inputs import read_tables
 from prd_settle.inputs.tables.settlement import DA_DEMAND, DA_LMP, PRD_DISPATCH
-from prd_settle.sced.results.columns import exact
+from prd_settle.sced.results.columns import Coded, Exact, exact
+from prd_settle.sced.results.csv_text import write_table
 from tests.sced.cases import REGISTRATION, at, bus, hourly, network, unit, write_case
 
 DAY = ("--day", "2025-07-15")
@@ -104,3 +105,20 @@ def test_floats_become_decimals_with_ties_away_from_zero():
     assert exact(np.array([0.125, -0.125, -1e-9, 29.999999999]), 2).whole.tolist() == [
         *(13, -13, 0, 3000)
     ]
+
+
+def test_a_table_is_spelt_as_python_spells_it(tmp_path):
+    random = np.random.default_rng(0)
+    whole = (random.choice([-1, 1], (5, 9000)) * 10 ** random.uniform(-1, 15, (5, 9000))).astype(
+        int
+    )
+    whole[1] %= 1000  # so that the columns' widths change from one interval to the next
+    words, kept = [None, 'a,"b"\r\né', "-x"], random.random(whole.shape) < 0.9
+    text = Coded(np.arange(9000) % 3, words)
+    columns = {"mw": Exact(whole), "usd": Exact(whole, 2), "text": text, "even": whole % 2 == 0}
+    write_table(tmp_path / "t.csv", columns, kept)
+    read = pd.read_csv(tmp_path / "t.csv", dtype=str, keep_default_na=False)
+    assert read.mw.tolist() == [f"{Decimal(n).scaleb(-6):f}" for n in whole[kept].tolist()]
+    assert read.usd.tolist() == [f"{Decimal(n).scaleb(-2):f}" for n in whole[kept].tolist()]
+    assert read.text.tolist() == [["", words[1], "'-x"][n % 3] for n in np.nonzero(kept)[1]]
+    assert read.even.tolist() == [str(n % 2 == 0).lower() for n in whole[kept].tolist()]

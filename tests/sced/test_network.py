@@ -59,15 +59,15 @@ def test_each_island_has_its_own_price(clear):
     assert result.summary("system_price") == [15]
 
 
-def test_piecewise_cost_is_exact_and_quadratic_is_ten_steps(clear):
+def test_piecewise_and_quadratic_costs_are_exact(clear):
     # Unit 1: $10 to 50 MW, then $20 and on past its last point. Unit 2: 0.1p² + 20p + 7 from
-    # 20 to 120 MW, so steps of 10 MW at $25, $27, $29 ... and $447 at its minimum.
+    # 20 to 120 MW, so $447 at its minimum; at 45 MW, $1,109.50 and $29 for the next.
     piecewise = unit(1, 120, cost=[1, 0, 0, 3, 0, 100, 50, 600, 100, 1600])
     quadratic = unit(1, 120, least=20, cost=[2, 0, 0, 3, 0.1, 20, 7, 0, 0, 0])
     text = network([bus(1, 1)], [piecewise, quadratic])
     result = clear(text, market="da", load_forecast=hourly(60, 130, 165))
     assert result.lmp()[:3] == [10, 20, 29]
-    assert result.summary("cost_usd")[:3] == [500 + 447, 1800 + 447, 2000 + 447 + 250 + 270 + 145]
+    assert result.summary("cost_usd")[:3] == [500 + 447, 1800 + 447, 2000 + 1109.5]
 
 
 def test_at_a_breakpoint_the_price_is_the_next_megawatts_from_either_side(clear):

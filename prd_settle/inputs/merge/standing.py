@@ -56,6 +56,7 @@ def _fill(
 ) -> tuple[list[Fault], Replaced]:
     rows = _rows_of_days(typed, days)
     hubs = zones.declared_hubs(con) if ALL_TABLES["pricing_points"] in rows else []
+    hubs += zones.zones_of_case(con) if ALL_TABLES["buses"] in rows else []
     rows = {table: zones.with_hubs(table, query, hubs) for table, query in rows.items()}
     faults = names.name_faults(con, rows, hubs, "prd_registrations" in typed.tables, bool(days))
     rows, of_modeled, replaced = with_modeled_first(con, rows, typed.sources)

@@ -17,6 +17,12 @@ def declared_hubs(con: Connection) -> list[str]:
     return sorted(zone for (zone,) in con.execute(query).fetchall() if zone and zone not in ZONES)
 
 
+def zones_of_case(con: Connection) -> list[str]:
+    """A case's `buses` table declares whatever zones it names."""
+    query = "select min(zone) from typed_buses group by upper(zone)"
+    return sorted(zone for (zone,) in con.execute(query).fetchall() if zone and zone not in ZONES)
+
+
 def with_hubs(table: Table, rows: str, hubs: Sequence[str]) -> str:
     """The query `rows`, with each hub in the spelling that declared it."""
     cases = " ".join(f"when upper({literal(hub)}) then {literal(hub)}" for hub in hubs)

@@ -20,6 +20,17 @@ _UNIT = Column(
     aliases=("unit_id", "gen", "generator"),
     minimum=1,
 )
+_BRANCH = Column(
+    "branch",
+    Kind.INTEGER,
+    "Row of `mpc.branch`, from 1",
+    required=True,
+    aliases=("branch_id", "line", "outaged_branch"),
+    minimum=1,
+)
+_INTERFACE = Column(
+    "interface", Kind.NAME, "Its name", required=True, aliases=("interface_id", "name", "flowgate")
+)
 _RESERVE = ("reserve", "spinning_reserve", "spinning", "spin")
 _REGULATION = ("regulation", "reg")
 
@@ -35,17 +46,32 @@ LOAD_FORECAST = Table(
     "Unrestricted load of a case: every PRD at `max_mw`, and every price-sensitive bid in full.",
     (
         replace(ZONE, doc="Without it, the row is for the whole network", required=False),
-        replace(
-            megawatts("load_mw", "Spread over the buses in proportion to Pd", required=True),
+        replace(_BUS, doc="Makes the row one bus's own part of that load", required=False),
+        Column(
+            "load_mw",
+            Kind.NUMBER,
+            "Spread by Pd over the buses with no rows of their own. Only a bus's may be negative",
+            required=True,
             aliases=("forecast_mw", "forecast_load_mw"),
         ),
         replace(
-            megawatts("loss_mw", "Transmission losses, spread like the load", default="0"),
+            megawatts(
+                "loss_mw",
+                "Transmission losses, spread by Pd, or drawn at the row's bus",
+                default="0",
+            ),
             aliases=("losses_mw",),
         ),
     ),
-    key=("zone",),
+    key=("zone", "bus"),
     timing=Timing.FIVE_MINUTE,
+    rules=(
+        RowRule(
+            lambda rows: (rows.load_mw < 0) & rows.bus.isna(),
+            "load_mw {load_mw:g} is negative.",
+            "Give 0 or more. Only the load of a single bus may be negative.",
+        ),
+    ),
 )
 
 BUSES = Table(
@@ -53,8 +79,9 @@ BUSES = Table(
     "The zone and pnode of a case's buses.",
     (
         _BUS,
-        replace(ZONE, blank_ok=True),
+        replace(ZONE, doc="A PJM zone, or a name of the case's own", blank_ok=True),
         replace(PNODE, doc="Pricing node; without it, the bus number", required=False),
+        Column("zone_pnode_id", Kind.INTEGER, "The pnode of the zone's price, if not PJM's for it"),
     ),
     key=("bus",),
 )
@@ -155,14 +182,7 @@ CONTINGENCIES = Table(
     "contingencies",
     "Branches whose loss the dispatch must withstand.",
     (
-        Column(
-            "branch",
-            Kind.INTEGER,
-            "Row of `mpc.branch`, from 1",
-            required=True,
-            aliases=("branch_id", "line", "outaged_branch"),
-            minimum=1,
-        ),
+        _BRANCH,
         Column(
             "contingency",
             Kind.NAME,
@@ -171,6 +191,56 @@ CONTINGENCIES = Table(
         ),
     ),
     key=("contingency", "branch"),
+)
+
+BRANCH_OUTAGES = Table(
+    "branch_outages",
+    "Branches that are out of service for a time. A blank start or end is no bound.",
+    (
+        _BRANCH,
+        Column("start_ept", Kind.LOCAL_TIME, "When it goes out"),
+        Column("end_ept", Kind.LOCAL_TIME, "When it is back"),
+        Column("start_utc", Kind.UTC_TIME, "In place of `start_ept`"),
+        Column("end_utc", Kind.UTC_TIME, "In place of `end_ept`"),
+    ),
+    key=("branch", "start_utc", "start_ept", "end_utc", "end_ept"),
+    rules=(
+        RowRule(
+            lambda rows: rows[["start_ept", "end_ept", "start_utc", "end_utc"]].isna().all(axis=1),
+            "the outage of branch {branch} has no start and no end.",
+            "Give start_ept and end_ept, or start_utc and end_utc.",
+        ),
+    ),
+)
+
+INTERFACES = Table(
+    "interfaces",
+    "The branches of each interface. Its flow is the sum of theirs, each times its weight.",
+    (
+        _INTERFACE,
+        replace(_BRANCH, aliases=("branch_id", "line")),
+        Column(
+            "weight",
+            Kind.NUMBER,
+            "1 counts the flow from `fbus` to `tbus`, and -1 the other way",
+            default="1",
+            aliases=("direction", "sign", "factor", "coefficient"),
+        ),
+    ),
+    key=("interface", "branch"),
+)
+
+INTERFACE_LIMITS = Table(
+    "interface_limits",
+    "What an interface may carry. A row with no time holds all day.",
+    (
+        _INTERFACE,
+        megawatts("limit_mw", "Greatest flow", required=True),
+        megawatts("reverse_limit_mw", "Greatest flow the other way; without it, the same"),
+    ),
+    key=("interface",),
+    timing=Timing.FIVE_MINUTE,
+    time_optional=True,
 )
 
 PRICE_SENSITIVE_BIDS = Table(
@@ -198,5 +268,8 @@ TABLES = (
     RESERVE_REQUIREMENTS,
     TRANSACTIONS,
     CONTINGENCIES,
+    BRANCH_OUTAGES,
+    INTERFACES,
+    INTERFACE_LIMITS,
     PRICE_SENSITIVE_BIDS,
 )

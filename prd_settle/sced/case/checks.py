@@ -20,7 +20,7 @@ def unsupplied_islands(case: Case) -> list[Problem]:
     for supply in case.distinct_supply:
         sources.append(network.unit_bus[supply.min_mw + supply.width.sum(axis=1) > 0])
     supplied = set(network.island[np.concatenate(sources)].tolist())
-    load = np.bincount(network.island, network.demand_mw + network.shunt_mw)
+    load = np.bincount(network.island, case.places.weight + network.shunt_mw)
     problems = []
     for island in sorted(set(np.flatnonzero(load > MW_TOLERANCE).tolist()) - supplied):
         buses = network.bus_number[network.island == island]

@@ -1,14 +1,13 @@
 """The sets of branches whose loss the dispatch must withstand."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from prd_settle.errors import Problem, listing
 from prd_settle.sced.arrays import Ints
-from prd_settle.sced.case.network import Network, islands
+from prd_settle.sced.case.network import Network
 from prd_settle.sced.case.timeline import row_problem
 
 
@@ -24,33 +23,20 @@ def read_contingencies(
     rows: pd.DataFrame, network: Network, problems: list[Problem], warnings: list[Problem]
 ) -> list[Contingency]:
     """Those that can be secured. One that splits the network has no flows to check."""
-    place = {number: n for n, number in enumerate(network.branch_number.tolist())}
-    file, count = network.file.name, len(network.file.branch)
-    groups: dict[str, list[Any]] = {}
-    idle = []
-    row: Any
-    for row in rows.itertuples():
-        if row.branch > count:
-            cause = f"branch {row.branch} is unknown: mpc.branch of {file} has {count} rows."
-            problems.append(row_problem(row, cause, "Give its row, from 1.", "unknown branch"))
-        elif row.branch in place:
-            name = f"branch {row.branch}" if pd.isna(row.contingency) else row.contingency
-            groups.setdefault(name, []).append(row)
-        else:
-            idle.append(row)
-    if idle:
-        cause = f"these branches are out of service already: {listing(r.branch for r in idle)}."
-        warnings.append(row_problem(idle[0], cause, "", "idle contingency"))
-    kept, splitting = [], []
-    for name, own in sorted(groups.items()):
-        branches = np.unique([place[row.branch] for row in own])
-        start, end = (np.delete(bus, branches) for bus in (network.from_bus, network.to_bus))
-        if islands(len(network.bus_number), start, end).max() < network.island_count:
-            kept.append(Contingency(name, branches))
-        else:
-            splitting.append(name)
-    if splitting:
+    rows, branches = network.branches_of(rows, problems, warnings)
+    pairs = zip(rows.contingency, rows.branch, strict=True)
+    names = np.array([f"branch {branch}" if pd.isna(name) else name for name, branch in pairs])
+    listed = [Contingency(n, np.unique(branches[names == n])) for n in sorted(set(names.tolist()))]
+    kept = securable(listed, network)
+    if splitting := sorted({c.name for c in listed} - {c.name for c in kept}):
         cause = f"these would cut off an island, and are not secured: {listing(splitting)}."
         remedy = "No dispatch withstands that. Take them off the list."
-        warnings.append(row_problem(groups[splitting[0]][0], cause, remedy, "islanding"))
+        first = rows[names == splitting[0]].iloc[0]
+        warnings.append(row_problem(first, cause, remedy, "islanding"))
     return kept
+
+
+def securable(contingencies: list[Contingency], network: Network) -> list[Contingency]:
+    """Those that leave the network in as many islands as it was."""
+    count = network.island_count
+    return [c for c in contingencies if network.islands_without(c.branches).max() < count]

@@ -1,17 +1,19 @@
-"""What each unit's output costs, as steps: from `mpc.gencost`, or from its offer."""
+"""What each unit's output costs: from `mpc.gencost`, or from its offer.
+
+A cost is straight steps and, for a polynomial, a bend: its terms of the second power and above.
+"""
 
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 from numpy.polynomial import polynomial
-from numpy.typing import ArrayLike
 
 from prd_settle.errors import Problem
 from prd_settle.sced.arrays import Flags, Floats, Ints
 from prd_settle.sced.case.matpower import CaseFile
 
-STEPS = 10  # of an offer at most, and of a curved cost exactly
+STEPS = 10  # of an offer, at most
 _PIECEWISE, _POLYNOMIAL = 1, 2
 _ROUNDING = 1e-3  # $/MWh by which a slope may fall because its points were rounded
 
@@ -52,6 +54,27 @@ class CostCurves:
         return cost, np.diff(ends, axis=1, prepend=low[:, None])
 
 
+@dataclass(frozen=True)
+class Bends:
+    """Power by unit: terms that add to the cost of the steps, all 0 for most units."""
+
+    terms: Floats
+
+    @property
+    def is_curved(self) -> Flags:
+        """The units that have any."""
+        return np.asarray(self.terms.any(axis=0))
+
+    def of(self, units: Ints) -> "Bends":
+        """Those of these units alone."""
+        return Bends(self.terms[:, units])
+
+    def at(self, mw: Floats, derivative: int = 0) -> Floats:
+        """Each unit's $/h at its own output, or a derivative of that. Units are the last axis."""
+        terms = polynomial.polyder(self.terms, derivative)
+        return np.asarray(polynomial.polyval(mw, terms, tensor=False), dtype=float)
+
+
 class FileCosts:
     """The costs in a network file. A fault is kept in `faults`, to count if the unit needs it."""
 
@@ -88,26 +111,17 @@ class FileCosts:
         cause = f"the cost of unit {unit + 1} {what}."
         self.faults.setdefault(unit, self._costs.problem(unit, cause, remedy, "cost"))
 
-    def curves(self, low: Floats, high: Floats, needed: Flags) -> CostCurves:
-        """Steps for units with these limits. A curved cost is cut into equal steps between them."""
+    def curves(self, low: Floats, high: Floats, needed: Flags) -> tuple[CostCurves, Bends]:
+        """The costs of the units that are `needed`, which must be convex between these limits."""
         steps = max([STEPS, *(len(mw) - 1 for mw, _ in self._points.values())])
         curves = CostCurves.blank(self._count, steps)
         curves.intercept[:, 0], curves.price[:, 0] = self._terms[:, 0], self._terms[:, 1]
-        curved = np.flatnonzero(self._terms[:, 2:].any(axis=1))
-        terms, start = self._terms[curved].T, low[curved]
-        width = np.outer(high[curved] - start, np.full(STEPS, 1 / STEPS))
-        middle = start[:, None] + width * (np.arange(STEPS) + 0.5)
-        price = _value(polynomial.polyder(terms), middle.T).T
-        curves.put(curved, start, _value(terms, start), width, price)
+        bends = Bends(self._terms.T * needed * (np.arange(self._terms.shape[1]) > 1)[:, None])
         for unit, (mw, cost) in self._points.items():
             slopes = np.diff(cost) / np.diff(mw)
             curves.put(np.array([unit]), mw[:1], cost[:1], np.diff(mw)[None], slopes[None])
         falls = (np.diff(curves.price, axis=1) < -_ROUNDING) & np.isfinite(curves.end[:, :-1])
-        for unit in np.flatnonzero(falls.any(axis=1) & needed).tolist():
+        sags = np.diff(bends.at(np.linspace(low, high, STEPS + 1), 1), axis=0) < -_ROUNDING
+        for unit in np.flatnonzero((falls.any(axis=1) | sags.any(axis=0)) & needed).tolist():
             self._fault(unit, "has a marginal cost that falls as output rises", "Make it convex.")
-        return curves
-
-
-def _value(terms: ArrayLike, mw: Floats) -> Floats:
-    """Each unit's own polynomial at its own MW. Units are the last axis of both."""
-    return np.asarray(polynomial.polyval(mw, np.asarray(terms), tensor=False), dtype=float)
+        return curves, bends

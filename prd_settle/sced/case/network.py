@@ -1,15 +1,18 @@
 """The buses and branches of a network file that are in service, and the islands they form."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from prd_settle.errors import InputError, Problem, listing
 from prd_settle.sced.arrays import Flags, Floats, Ints
 from prd_settle.sced.case.matpower import CaseFile, Matrix
+from prd_settle.sced.case.timeline import row_problem
 
 ISOLATED = 4  # MATPOWER's type for a bus that is out of service
 
@@ -28,7 +31,8 @@ class Network:
     to_bus: Ints
     susceptance: Floats  # MW for each radian
     shift: Floats  # radians
-    limit_mw: Floats  # infinite where there is none
+    rating_mw: Floats  # infinite where there is none
+    limit_mw: Floats  # direction by branch: towards to_bus, then back. Rating and angle limits
     unit_bus: Ints  # for every row of mpc.gen; -1 where the bus is dropped
     warnings: list[Problem]
 
@@ -41,6 +45,36 @@ class Network:
     def island_count(self) -> int:
         """How many parts there are that no branch joins."""
         return int(self.island.max()) + 1
+
+    def branches_of(
+        self, rows: pd.DataFrame, problems: list[Problem], warnings: list[Problem]
+    ) -> tuple[pd.DataFrame, Ints]:
+        """A table's rows whose `branch` is in service, and each one's place."""
+        count, numbers = len(self.file.branch), rows.branch.to_numpy(dtype=np.int64)
+        places = pd.Index(self.branch_number).get_indexer(pd.Index(numbers))
+        row: Any
+        for row in rows[numbers > count].itertuples():
+            cause = (
+                f"branch {row.branch} is unknown: mpc.branch of {self.file.name} has {count} rows."
+            )
+            problems.append(row_problem(row, cause, "Give its row, from 1.", "unknown branch"))
+        if len(idle := rows[(places < 0) & (numbers <= count)]):
+            cause = f"these branches are out of service already: {listing(idle.branch.unique())}."
+            warnings.append(row_problem(idle.iloc[0], cause, "", "idle branch"))
+        return rows[places >= 0], places[places >= 0]
+
+    def islands_without(self, branches: Ints) -> Ints:
+        """Each bus's island, were these branches lost."""
+        is_left = self.susceptance != 0
+        is_left[branches] = False
+        return islands(len(self.bus_number), self.from_bus[is_left], self.to_bus[is_left])
+
+    def without(self, branches: Ints) -> "Network":
+        """The network with these branches open. They keep their places, and carry nothing."""
+        susceptance, limit_mw = self.susceptance.copy(), self.limit_mw.copy()
+        susceptance[branches], limit_mw[:, branches] = 0, np.inf
+        island = self.islands_without(branches)
+        return replace(self, susceptance=susceptance, limit_mw=limit_mw, island=island)
 
     def why_no_bus(self, number: int) -> str:
         """Words for a bus number that is not in `bus_at`."""
@@ -75,6 +109,9 @@ def build_network(file: CaseFile, may_run: Flags) -> Network:
     in_service &= kept[start]
     place = np.where(kept, np.cumsum(kept) - 1, -1)
     tap = np.where(branch["ratio"] == 0, 1, branch["ratio"])
+    susceptance = file.base_mva / (branch["x"] * tap)[in_service]
+    rating = np.where(branch["rateA"] == 0, np.inf, branch["rateA"])[in_service]
+    swing = susceptance * np.radians(_angle_limits(branch) - branch["angle"])[:, in_service]
     return Network(
         file,
         bus_number=bus["bus_i"][kept].astype(np.int64),
@@ -84,11 +121,24 @@ def build_network(file: CaseFile, may_run: Flags) -> Network:
         branch_number=np.flatnonzero(in_service) + 1,
         from_bus=place[start[in_service]],
         to_bus=place[end[in_service]],
-        susceptance=file.base_mva / (branch["x"] * tap)[in_service],
+        susceptance=susceptance,
         shift=np.radians(branch["angle"][in_service]),
-        limit_mw=np.where(branch["rateA"] == 0, np.inf, branch["rateA"])[in_service],
+        rating_mw=rating,
+        limit_mw=np.minimum(rating, [swing.max(axis=0), -swing.min(axis=0)]),
         unit_bus=place[unit_bus],
         warnings=file.warnings + _dropped_load(bus, has_load & ~kept),
+    )
+
+
+def _angle_limits(branch: Matrix) -> Floats:
+    """The least and greatest θ_from − θ_to, in degrees. Two zeros are no limit, nor is ±360."""
+    least, most = branch["angmin"], branch["angmax"]
+    is_given = (least != 0) | (most != 0)
+    return np.array(
+        [
+            np.where(is_given & (least > -360), least, -np.inf),
+            np.where(is_given & (most < 360), most, np.inf),
+        ]
     )
 
 
@@ -126,6 +176,7 @@ def _branch_problems(branch: Matrix, in_service: Flags) -> list[Problem]:
         (branch["x"] == 0, "zero reactance", "Give it a small x, or merge its two buses."),
         (branch["rateA"] < 0, "a negative rateA", "Give its limit in MW, or 0 for none."),
         (branch["ratio"] < 0, "a negative tap ratio", "Give the ratio, or 0 for a line."),
+        (branch["angmin"] > branch["angmax"], "angmin above angmax", "Give -360 and 360 for none."),
     )
     return [
         branch.problem(

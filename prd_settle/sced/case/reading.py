@@ -1,5 +1,6 @@
 """From a case folder, or a lone network file, to a `Case`, or to one report of what is wrong."""
 
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -17,21 +18,27 @@ from prd_settle.programs.emergency import Event, read_events
 from prd_settle.sced.case import checks
 from prd_settle.sced.case.contingencies import read_contingencies
 from prd_settle.sced.case.demand import read_bids, read_prd
-from prd_settle.sced.case.load import load_of_file, read_load, read_transactions
+from prd_settle.sced.case.interfaces import read_interfaces
+from prd_settle.sced.case.load import load_of_file, read_load
 from prd_settle.sced.case.matpower import read_matpower
 from prd_settle.sced.case.model import Case
 from prd_settle.sced.case.network import build_network
+from prd_settle.sced.case.outages import Topology, read_outages
 from prd_settle.sced.case.places import read_places
 from prd_settle.sced.case.reserves import read_requirements
 from prd_settle.sced.case.supply import may_run, read_supply
 from prd_settle.sced.case.timeline import Timeline
+from prd_settle.sced.case.transactions import read_transactions
 
 NETWORK_FILE = "network.m"
 _TABLES = (*dispatch.TABLES, PRD_REGISTRATIONS, PRD_CURVES, EMERGENCY_EVENTS)
+_PSSE = (".raw", ".rawx")
 _ANY_DAY = date(2000, 1, 1)  # for the empty tables of a lone network file
 
 
-def read_case(path: Path, day: date | None, config: Config, market: Market) -> Case:
+def read_case(
+    path: Path, day: date | None, config: Config, market: Market, *, interpolate: bool = False
+) -> Case:
     """A folder's day; or, of a network file, one hour at its own loads."""
     is_folder = path.is_dir()
     if is_folder and day is None:
@@ -48,7 +55,9 @@ def read_case(path: Path, day: date | None, config: Config, market: Market) -> C
     ) as data:
         events, problems, warnings = _check_tables(data, config)
         try:
-            case = _assemble(network_file, data, events, market, timeline, problems, warnings)
+            case = _assemble(
+                network_file, data, events, market, timeline, interpolate, problems, warnings
+            )
         except InputError as error:
             raise InputError(*dict.fromkeys([*error.problems, *problems])) from None
     if problems := checks.unsupplied_islands(case):
@@ -63,6 +72,8 @@ def _network_file(folder: Path) -> Path:
     named = [file for file in files if file.name.lower() == NETWORK_FILE] or files
     if len(named) == 1:
         return named[0]
+    if not files and (psse := sorted(f for f in folder.iterdir() if f.suffix.lower() in _PSSE)):
+        return psse[0]  # to be refused as what it is
     others = f", only {listing(file.name for file in files)}" if files else ""
     remedy = f"Put the MATPOWER case in the folder as {NETWORK_FILE}."
     raise InputError(Problem(f"has no {NETWORK_FILE}{others}.", remedy, str(folder)))
@@ -70,7 +81,9 @@ def _network_file(folder: Path) -> Path:
 
 def _check_tables(data: Tables, config: Config) -> tuple[list[Event], list[Problem], list[Problem]]:
     """The day's emergency events, and the problems and warnings that need no network to see."""
-    problems, warnings = data.problems, data.warnings
+    remedy = "Use a PJM zone, or one that the buses table has."
+    problems = [replace(p, remedy=remedy) if p.kind == "unknown zone" else p for p in data.problems]
+    warnings = data.warnings
     curve_problems, curve_warnings = model_prd(data, config.rules)
     events, event_problems, event_warnings = read_events(data)
     curve_files = {s.name for s in data.sources if s.table.startswith("prd_")}
@@ -93,6 +106,7 @@ def _assemble(
     events: list[Event],
     market: Market,
     timeline: Timeline,
+    interpolate: bool,
     problems: list[Problem],
     warnings: list[Problem],
 ) -> Case:
@@ -104,11 +118,23 @@ def _assemble(
     if data.problems:  # rows with a cell unread cannot be matched to the network
         raise InputError
     warnings += network.warnings
-    places = read_places(network, rows[dispatch.BUSES], problems)
+    places = read_places(network, rows[dispatch.BUSES], problems, warnings)
     if data.has_file(dispatch.LOAD_FORECAST.name):
-        load = read_load(rows[dispatch.LOAD_FORECAST], places, timeline, problems, warnings)
+        load = read_load(
+            rows[dispatch.LOAD_FORECAST],
+            places,
+            timeline,
+            problems,
+            warnings,
+            interpolate=interpolate,
+        )
     else:
         load = load_of_file(network)
+    if load.is_by_bus:
+        places = replace(places, weight=load.mean_mw)
+    contingencies = read_contingencies(rows[dispatch.CONTINGENCIES], network, problems, warnings)
+    whole = Topology(network, contingencies)
+    interfaces = rows[dispatch.INTERFACES], rows[dispatch.INTERFACE_LIMITS]
     case = Case(
         market,
         timeline,
@@ -117,7 +143,8 @@ def _assemble(
         read_transactions(rows[dispatch.TRANSACTIONS], network, timeline, problems),
         read_supply(network, units, rows[dispatch.OFFERS], timeline, problems, warnings),
         read_requirements(rows[dispatch.RESERVE_REQUIREMENTS], timeline, warnings),
-        read_contingencies(rows[dispatch.CONTINGENCIES], network, problems, warnings),
+        read_outages(rows[dispatch.BRANCH_OUTAGES], whole, timeline, problems, warnings),
+        read_interfaces(*interfaces, network, timeline, problems, warnings),
         read_prd(data, events if market is Market.RT else [], places, timeline, problems, warnings),
         read_bids(
             rows[dispatch.PRICE_SENSITIVE_BIDS], market, places, timeline, problems, warnings

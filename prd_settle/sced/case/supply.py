@@ -8,12 +8,14 @@ import pandas as pd
 
 from prd_settle.errors import Problem, listing
 from prd_settle.sced.arrays import MW_TOLERANCE, Flags, Floats, Ints
-from prd_settle.sced.case.costs import STEPS, CostCurves, FileCosts
+from prd_settle.sced.case.costs import STEPS, Bends, CostCurves, FileCosts
 from prd_settle.sced.case.matpower import CaseFile
 from prd_settle.sced.case.network import Network
 from prd_settle.sced.case.reserves import SERVICES
 from prd_settle.sced.case.timeline import Timeline, row_problem
 
+UNLIMITED_MW = 1e6  # what stands for a Pmax of Inf, or a Pmin of -Inf: six times PJM's peak
+_AS_GOOD_AS_INFINITE = 1e9
 _WIDTHS = "mw is each step's own width, and the steps stack from 0 MW."
 
 
@@ -23,12 +25,18 @@ class Supply:
 
     is_on: Flags
     min_mw: Floats
-    min_cost: Floats  # $/h at min_mw
+    min_cost: Floats  # $/h at min_mw, without the bend
     width: Floats  # unit by step, from min_mw up
     price: Floats
+    bends: Bends  # a unit that has one has a single step
     ramp_mw_per_min: Floats
     service_mw: Floats  # service by unit
     service_price: Floats
+
+    def cost(self, steps_mw: Floats) -> float:
+        """$/h of all units, with these MW in their steps."""
+        bends = self.bends.at(self.min_mw + steps_mw.sum(axis=1))
+        return float(self.min_cost.sum() + (steps_mw * self.price).sum() + bends.sum())
 
 
 def may_run(file: CaseFile, units: pd.DataFrame) -> Flags:
@@ -70,6 +78,10 @@ def _known_units(rows: pd.DataFrame, file: CaseFile, problems: list[Problem]) ->
     return rows[is_known].reset_index(drop=True)
 
 
+def _finite(mw: Floats) -> Floats:
+    return np.where(np.abs(mw) >= _AS_GOOD_AS_INFINITE, np.sign(mw) * UNLIMITED_MW, mw)
+
+
 class _Offers:
     """The `offers` table with one row in `curves` for each unit and time."""
 
@@ -109,8 +121,8 @@ class _Reader:
         self._unit = units.unit.to_numpy(dtype=np.int64) - 1
         self._defaults = {
             "status": (gen["status"] > 0).astype(float),
-            "min_mw": gen["Pmin"],
-            "max_mw": gen["Pmax"],
+            "min_mw": _finite(gen["Pmin"]),
+            "max_mw": _finite(gen["Pmax"]),
             "ramp_mw_per_min": np.full(len(gen), np.inf),
         } | {f"{s}_{part}": np.zeros(len(gen)) for s in SERVICES for part in ("mw", "price")}
         self._given = {n: units[n].to_numpy(float, na_value=np.nan) for n in self._defaults}
@@ -126,7 +138,7 @@ class _Reader:
         for rows in offer_rows:
             offer[self.offers.unit[rows]] = rows
         from_file = is_on & (offer < 0)
-        curves = self.costs.curves(low, np.maximum(low, high), from_file)
+        curves, bends = self.costs.curves(low, np.maximum(low, high), from_file)
         self.faults |= {unit: p for unit, p in self.costs.faults.items() if from_file[unit]}
         offered = np.flatnonzero(is_on & (offer >= 0))
         high[offered] = self._put_offers(curves, offered, offer[offered], low, high)
@@ -138,6 +150,7 @@ class _Reader:
             cost * is_on,
             width[:, :used].copy(),
             curves.price[:, :used].copy(),
+            bends,
             terms["ramp_mw_per_min"],
             np.array([terms[f"{service}_mw"] * is_on for service in SERVICES]),
             np.array([terms[f"{service}_price"] for service in SERVICES]),
@@ -172,7 +185,7 @@ class _Reader:
             )
             row = self.offers.curves.iloc[rows[n]]
             self.faults.setdefault(unit, row_problem(row, cause, _WIDTHS, "short offer"))
-        is_short = total < most - 10 * MW_TOLERANCE
+        is_short = (total < most - 10 * MW_TOLERANCE) & (most != UNLIMITED_MW)
         is_stacked = (
             (total > most + MW_TOLERANCE) & (width.max(axis=1) == most) & (width[:, 0] < most)
         )

@@ -51,20 +51,23 @@ class Timeline:
         return np.asarray(since.fillna(-1), dtype=np.int64)
 
     def by_slot(self, rows: pd.DataFrame, column: str) -> Floats:
-        """One series' value in each slot, or NaN. A timed row stands over one with no time."""
-        values = np.full(len(self) * self.slots_each, np.nan)
-        slots, given = self.slots(rows), rows[column].to_numpy(dtype=float)
+        """One series' value in each slot, or NaN."""
+        return self.series_by_slot(rows, column, np.zeros(len(rows), dtype=np.int64), 1)[:, 0]
+
+    def series_by_slot(self, rows: pd.DataFrame, column: str, series: Ints, count: int) -> Floats:
+        """Slot by series, or NaN. A shorter row stands over a longer, or over one with no time."""
+        values = np.full((len(self) * self.slots_each, count), np.nan)
+        slots, given = self.slots(rows), rows[column].to_numpy(dtype=float, na_value=np.nan)
         lengths = rows["minutes"].to_numpy(dtype=np.int64, na_value=60) // 5
-        for row in np.lexsort((-lengths, slots >= 0)):
-            if not np.isnan(given[row]):
-                first = slots[row]
-                held = slice(None) if first < 0 else slice(first, first + lengths[row])
-                values[held] = given[row]
+        slots, lengths = np.maximum(slots, 0), np.where(slots < 0, len(values), lengths)
+        for length in np.unique(lengths)[::-1]:
+            own = np.flatnonzero((lengths == length) & ~np.isnan(given))
+            values[slots[own] + np.arange(length)[:, None], series[own]] = given[own]
         return values
 
     def means(self, by_slot: Floats) -> Floats:
-        """Each interval's mean of a value by slot."""
-        means: Floats = by_slot.reshape(len(self), -1).mean(axis=1)
+        """Each interval's mean of values whose first axis is the slot."""
+        means: Floats = by_slot.reshape(len(self), self.slots_each, *by_slot.shape[1:]).mean(axis=1)
         return means
 
     def layers(self, rows: pd.DataFrame) -> Iterator[tuple[tuple[int, int], list[Ints]]]:

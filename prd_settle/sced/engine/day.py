@@ -10,20 +10,20 @@ from prd_settle.market.choices import Market
 from prd_settle.programs.dead_band import DeadBand
 from prd_settle.sced.arrays import Floats
 from prd_settle.sced.case.model import Case
-from prd_settle.sced.engine.interval import ByKind, Interval, Steps
+from prd_settle.sced.engine.interval import ByKind, Dispatch, Interval, Prices, Steps
 from prd_settle.sced.engine.outcome import Outcome
 from prd_settle.sced.engine.prd import Terms, emergency_floor, held_by, observe, prd_terms
 from prd_settle.sced.engine.pricing import Pricer
-from prd_settle.sced.engine.rounding import whole_bands
+from prd_settle.sced.engine.rounding import Whole, whole_bands
 
 Progress = Callable[[int, int], None]
 
 
 def clear_intervals(
-    case: Case, flow_penalty: float, with_prd: bool, progress: Progress | None
+    case: Case, flow_penalty: float, with_prd: bool, with_flows: bool, progress: Progress | None
 ) -> Outcome:
     """Every interval's dispatch and prices."""
-    day = _Day(case, Pricer(case, flow_penalty), with_prd)
+    day = _Day(case, flow_penalty, with_prd, Outcome(case, with_flows=with_flows))
     for n, start in enumerate(case.timeline.starts):
         try:
             day.clear(n)
@@ -36,23 +36,27 @@ def clear_intervals(
 
 
 class _Day:
-    def __init__(self, case: Case, pricer: Pricer, with_prd: bool) -> None:
-        self._case, self._pricer, self._with_prd = case, pricer, with_prd
+    def __init__(self, case: Case, flow_penalty: float, with_prd: bool, outcome: Outcome) -> None:
+        self._case, self._flow_penalty, self._with_prd = case, flow_penalty, with_prd
+        self._pricer = Pricer(case, case.topology[0], flow_penalty)
+        self._last: tuple[Interval, Floats, Whole] | None = None
         activation = case.prd.activation_minutes * (case.market is Market.RT)  # none day-ahead
         self._dead_band = DeadBand(activation, case.prd.deactivation_minutes)
-        self.outcome = Outcome(case)
+        self.outcome = outcome
 
     def clear(self, n: int) -> None:
         """The two solves of Xiao et al. §IV.A.3. If no PRD changes state, the first one stands."""
         case, outcome, dead_band = self._case, self.outcome, self._dead_band
+        if case.topology[n] is not self._pricer.topology:
+            self._pricer, self._last = Pricer(case, case.topology[n], self._flow_penalty), None
         terms, interval = self._interval(n)
         relaxed, prices = self._pricer.clear(interval)
         if observe(dead_band, terms, prices.lmp[case.prd.place], case.timeline.minutes):
             terms, interval = self._interval(n)
             relaxed, prices = self._pricer.clear(interval)
+        floor = emergency_floor(terms, prices.lmp[case.prd.place], case.prd.is_block)
+        dispatch, prices, outcome.is_forced[n] = self._whole(interval, relaxed, prices, floor)
         lmp = prices.lmp[case.prd.place]
-        floor = emergency_floor(terms, lmp, case.prd.is_block)
-        dispatch = whole_bands(case, self._pricer, interval, relaxed, prices, floor)
         outcome.record(n, dispatch, prices, self._pricer.security)
         outcome.rounding_gap[n] = dispatch.objective - relaxed.objective
         outcome.prd_held_by[n] = held_by(
@@ -62,6 +66,13 @@ class _Day:
         bands = terms.steps
         outcome.prd_sets_price[n] = (bands.at_price(lmp) & (bands.upper > bands.lower)).any(axis=1)
 
+    def _whole(self, interval: Interval, relaxed: Dispatch, prices: Prices, floor: Floats) -> Whole:
+        last = self._last
+        if not (last and last[0].is_like(interval) and np.array_equal(last[1], floor)):
+            whole = whole_bands(self._case, self._pricer, interval, relaxed, prices, floor)
+            last = self._last = interval, floor, whole
+        return last[2]
+
     def _interval(self, n: int) -> tuple[Terms, Interval]:
         case, supply, hour = self._case, self._case.supply[n], self._case.timeline.hour[n]
         before = self.outcome.prd_reduction_mw[n - 1] if n else np.zeros(len(case.prd.place))
@@ -69,11 +80,10 @@ class _Day:
         bid_mw = case.bids.width[hour]
         bids = Steps(np.zeros_like(bid_mw), bid_mw, case.bids.price[hour])
         return terms, Interval(
+            supply,
             self._fixed_mw(n),
             ByKind(self._ramped(n), terms.steps, bids),
-            supply.width.sum(axis=1),
-            supply.service_mw,
-            supply.service_price,
+            case.limit_mw(n),
             case.requirements.mw[n],
             case.requirements.shortage_price[n],
         )

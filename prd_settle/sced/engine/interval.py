@@ -11,6 +11,7 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from prd_settle.sced.arrays import PRICE_TOLERANCE, Flags, Floats
+from prd_settle.sced.case.supply import Supply
 from prd_settle.sced.engine.security import Limit
 
 T = TypeVar("T")
@@ -52,26 +53,37 @@ def filled(width: Floats, total: Floats) -> Floats:
     return mw
 
 
+class Slacks(NamedTuple, Generic[T]):
+    """One thing for each way in which a case can go unmet, the gravest first."""
+
+    shortage: T  # by bus
+    overload: T  # by path
+    surplus: T  # by bus
+    service: T
+
+
 @dataclass(frozen=True)
 class Interval:
-    """The numbers of one interval's linear program."""
+    """The numbers of one interval's program."""
 
+    supply: Supply
     fixed_mw: Floats  # into each bus: minimum output and imports, less load and losses
     steps: ByKind[Steps]
-    range_mw: Floats  # of each unit, from its minimum to its maximum
-    service_mw: Floats  # service by unit
-    service_price: Floats
+    limit_mw: Floats  # direction by path
     required_mw: Floats  # by service
     service_shortage_price: Floats
-    leeway_mw: float = 0.0  # added to every flow limit
+    most: Slacks[Floats] | None = None  # the MW of slack that may be taken, if that is bounded
+    tangent_at: Floats | None = None  # for pricing: each unit's optimal MW above its minimum
 
     def is_like(self, other: "Interval") -> bool:
-        """Whether the two are the same program."""
-        return all(map(np.array_equal, self._numbers(), other._numbers()))
+        """Whether the two are the same program. Neither has `most` or `tangent_at`."""
+        is_alike = map(np.array_equal, self._numbers(), other._numbers())
+        return self.supply is other.supply and all(is_alike)
 
     def _numbers(self) -> Iterator[Floats]:
-        for part in (self, *self.steps):
-            yield from (value for name, value in vars(part).items() if name != "steps")
+        yield from (self.fixed_mw, self.limit_mw, self.required_mw, self.service_shortage_price)
+        for steps in self.steps:
+            yield from (steps.lower, steps.upper, steps.price)
 
 
 @dataclass(frozen=True)
@@ -81,11 +93,8 @@ class Dispatch:
     objective: float
     steps: ByKind[Floats]
     service_mw: Floats
-    flows: Floats
-    shortage_mw: float
-    surplus_mw: float
-    overload_mw: float
-    service_shortage_mw: Floats
+    flows: Floats  # by branch
+    slacks: Slacks[Floats]
 
 
 @dataclass(frozen=True)

@@ -1,33 +1,35 @@
 """What a cleared day came to, in arrays whose first axis is the interval."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from prd_settle.sced.arrays import MW_TOLERANCE, Flags, Floats, Ints
+from prd_settle.sced.arrays import Flags, Floats, Ints
 from prd_settle.sced.case.model import Case
 from prd_settle.sced.case.places import load_shares
 from prd_settle.sced.case.reserves import SERVICES
 from prd_settle.sced.engine.interval import Dispatch, Prices
-from prd_settle.sced.engine.security import INTACT, Limit, Security
+from prd_settle.sced.engine.security import Security
 
-OVERLOAD_MW = 1e-4  # below this, a flow past its limit is the solver's rounding
+_OVERLOAD_MW = 1e-4  # below this, a flow past its limit is the solver's rounding
 
 
 class Binding(NamedTuple):
     """A flow limit that has a price, or is broken, in one interval."""
 
     interval: int
-    limit: Limit
+    path: int
+    contingency: str | None
     flow_mw: float
+    limit_mw: float
     shadow_price: float
+    violation_mw: float
 
 
 class Outcome:
-    """Prices in $/MWh, costs in $/h, and MW."""
+    """Prices in $/MWh, costs in $/h, and MW. Branch flows are kept only `with_flows`."""
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: Case, *, with_flows: bool) -> None:
         self._case = case
         count, units = len(case.timeline), len(case.network.unit_bus)
         prd, bids, services = len(case.prd.place), len(case.bids.place), len(SERVICES)
@@ -46,43 +48,59 @@ class Outcome:
         self.forecast_mw, self.load_mw, self.load_payment = zeros(), zeros(), zeros()
         self.energy_cost, self.service_cost, self.rounding_gap = zeros(), zeros(), zeros()
         self.shortage_mw, self.surplus_mw = zeros(), zeros()
+        self.is_forced: Flags = np.zeros(count, dtype=bool)  # into a slack, by whole bands
+        self.flows = zeros(len(case.network.branch_number)) if with_flows else None
         self.binding: list[Binding] = []
 
     def record(self, n: int, dispatch: Dispatch, prices: Prices, security: Security) -> None:
         """Keep interval `n`."""
-        case, supply = self._case, self._case.supply[n]
+        case, supply, slacks = self._case, self._case.supply[n], dispatch.slacks
         forecast = case.load.at_buses(n)
         bus_lmp = prices.lmp[: len(forecast)]
         self.lmp[n, : len(forecast)] = bus_lmp
-        zone = case.places.bus_zone + 1  # so that the buses in no zone are a group too
-        self.lmp[n, len(forecast) :] = np.bincount(zone, load_shares(forecast, zone) * bus_lmp)[1:]
-        self.system_price[n] = (load_shares(forecast, np.zeros_like(zone)) * bus_lmp).sum()
+        if case.places.zones:
+            zone = case.places.bus_zone + 1  # so that the buses in no zone are a group too
+            self.lmp[n, len(zone) :] = np.bincount(zone, load_shares(forecast, zone) * bus_lmp)[1:]
+        self.system_price[n] = (load_shares(forecast) * bus_lmp).sum()
         self.unit_mw[n] = supply.min_mw + dispatch.steps.units.sum(axis=1)
         self.service_mw[n], self.service_price[n] = dispatch.service_mw, prices.service
-        self.service_shortage_mw[n] = dispatch.service_shortage_mw
+        self.service_shortage_mw[n] = slacks.service
         self.prd_reduction_mw[n] = dispatch.steps.prd.sum(axis=1)
         self.bid_reduction_mw[n] = dispatch.steps.bids.sum(axis=1)
         load = forecast - case.at_buses(case.prd.place, self.prd_reduction_mw[n])
         load -= case.at_buses(case.bids.place, self.bid_reduction_mw[n])
+        if slacks.shortage.any():
+            load -= _unserved(load, slacks.shortage, case.topology[n].network.island)
         self.forecast_mw[n], self.load_mw[n] = forecast.sum(), load.sum()
         self.load_payment[n] = (load * bus_lmp).sum()  # `@` would wake BLAS's threads
-        self.energy_cost[n] = supply.min_cost.sum() + (dispatch.steps.units * supply.price).sum()
+        self.energy_cost[n] = supply.cost(dispatch.steps.units)
         self.service_cost[n] = (dispatch.service_mw * supply.service_price).sum()
-        self.shortage_mw[n], self.surplus_mw[n] = dispatch.shortage_mw, dispatch.surplus_mw
-        if not (limits := sorted({*prices.shadow, *self._broken(dispatch, security)})):
-            return
-        self.binding += [
-            Binding(n, limit, limit.sign * flow, prices.shadow.get(limit, 0.0))
-            for limit, flow in zip(limits, security.weights(limits) @ dispatch.flows, strict=True)
-        ]
+        self.shortage_mw[n], self.surplus_mw[n] = slacks.shortage.sum(), slacks.surplus.sum()
+        if self.flows is not None:
+            self.flows[n] = dispatch.flows
+        self._record_limits(n, dispatch, prices, security)
 
-    def _broken(self, dispatch: Dispatch, security: Security) -> Sequence[Limit]:
-        """Each overloaded branch's worst case, and its intact case if that is overloaded too."""
-        if dispatch.overload_mw < MW_TOLERANCE:
-            return []
-        flows, allowed = dispatch.flows, self._case.network.limit_mw + OVERLOAD_MW
-        intact = np.flatnonzero(np.abs(flows) > allowed).tolist()
-        return [
-            *security.broken(flows, allowed),
-            *(Limit(branch, INTACT, 1 if flows[branch] > 0 else -1) for branch in intact),
-        ]
+    def _record_limits(
+        self, n: int, dispatch: Dispatch, prices: Prices, security: Security
+    ) -> None:
+        """The limits with a price, and each overloaded path's worst case and its intact case."""
+        limit_mw, limits = self._case.limit_mw(n), set(prices.shadow)
+        # Only what the solver paid for is a violation. Any other excess is noise in the flows.
+        is_over = dispatch.slacks.overload > _OVERLOAD_MW
+        if len(over := np.flatnonzero(is_over)):
+            allowed = limit_mw[:, over] + _OVERLOAD_MW
+            limits.update(security.worst(over, dispatch.flows, allowed))
+            limits.update(security.worst(over, dispatch.flows, allowed, intact_only=True))
+        listed = sorted(limits)
+        flows = security.flows_of(listed, dispatch.flows).tolist()
+        for limit, flow in zip(listed, flows, strict=True):
+            most = float(limit_mw[limit.direction, limit.path])
+            excess = flow - most if is_over[limit.path] and flow - most > _OVERLOAD_MW else 0.0
+            figures = limit.sign * flow, most, prices.shadow.get(limit, 0.0), excess
+            self.binding.append(Binding(n, limit.path, security.name_of(limit), *figures))
+
+
+def _unserved(load: Floats, shortage: Floats, island: Ints) -> Floats:
+    """The part of a shortage that is load. Past all an island's load, it is losses and exports."""
+    drawn, short = np.bincount(island, load), np.bincount(island, shortage)
+    return np.where((short > np.maximum(drawn, 0))[island], load, shortage)

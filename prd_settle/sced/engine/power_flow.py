@@ -19,18 +19,22 @@ class PowerFlow:
             (np.repeat([1.0, -1.0], count), ends), (count, self._bus_count)
         )
         references = np.unique(network.island, return_index=True)[1]
-        self._free = np.delete(np.arange(self._bus_count), references)
-        self._incidence = sparse.csr_array(incidence[:, self._free])
+        self.free_buses = np.delete(np.arange(self._bus_count), references)
+        self._incidence = sparse.csr_array(incidence[:, self.free_buses])
         self._of_angles = sparse.csr_array(
             sparse.diags_array(network.susceptance) @ self._incidence
         )
+        self._to_buses = sparse.csr_array(self._of_angles.T)
         matrix = sparse.csc_array(self._incidence.T @ self._of_angles)
         try:  # LU, because negative reactances make the matrix indefinite
-            self._lu = _factorised(matrix) if len(self._free) else None
+            self._lu = _factorised(matrix) if len(self.free_buses) else None
         except RuntimeError:
             cause = "its reactances cancel, so that the flows have no one solution."
             remedy = "Look for branches in parallel or in a loop whose x add up to zero."
             raise InputError(Problem(cause, remedy, network.file.name)) from None
+        # For a program that has the angles: scaled so that a usual branch's entries are near 1.
+        scale = np.median(np.abs(network.susceptance[network.susceptance != 0]).tolist() or [1])
+        self.angle_flows, self.angle_outflows = self._of_angles / scale, matrix / scale
         shifted = network.susceptance * network.shift
         self._of_shifts = self._of_angles @ self._solve(self._incidence.T @ shifted) - shifted
 
@@ -39,19 +43,19 @@ class PowerFlow:
 
     def flows(self, injection: Floats) -> Floats:
         """The MW on each branch, given the MW into each bus."""
-        flows: Floats = self._of_angles @ self._solve(injection[self._free]) + self._of_shifts
+        flows: Floats = self._of_angles @ self._solve(injection[self.free_buses]) + self._of_shifts
         return flows
 
     def factors(self, weights: sparse.csr_array) -> Floats:
         """Bus by row: what a MW into the bus adds to each weighted sum of branch flows."""
         factors = np.zeros((self._bus_count, weights.shape[0]))
-        factors[self._free] = self._solve((weights @ self._of_angles).T.toarray())
+        factors[self.free_buses] = self._solve((weights @ self._of_angles).T.toarray())
         return factors
 
     def summed_factors(self, weights: Floats) -> Floats:
         """What a MW into each bus adds to one weighted sum of branch flows."""
         factors = np.zeros(self._bus_count)
-        factors[self._free] = self._solve(np.asarray(self._of_angles.T @ weights))
+        factors[self.free_buses] = self._solve(np.asarray(self._to_buses @ weights))
         return factors
 
     def transfers(self, branches: Ints) -> Floats:

@@ -29,6 +29,7 @@ class HeldBy(IntEnum):
     DEAD_BAND = 5
     RESPONSE_RATE = 6
     COMPLIANCE = 7
+    WHOLE_BANDS = 8
 
 
 @dataclass(frozen=True)
@@ -98,17 +99,20 @@ def held_by(terms: Terms, is_active: Flags, lmp: Floats, reduction: Floats) -> I
     """For each PRD, what keeps this reduction off its curve at this LMP."""
     margin = lmp[:, None] - terms.steps.price
 
-    def fits(width: Floats) -> Flags:
-        least = (width * (margin > PRICE_TOLERANCE)).sum(axis=1) - _ON_CURVE_MW
-        most = (width * (margin >= -PRICE_TOLERANCE)).sum(axis=1) + _ON_CURVE_MW
+    def fits(upper: Floats, lower: Floats | float = 0.0) -> Flags:
+        least = np.where(margin > PRICE_TOLERANCE, upper, lower).sum(axis=1) - _ON_CURVE_MW
+        most = np.where(margin >= -PRICE_TOLERANCE, upper, lower).sum(axis=1) + _ON_CURVE_MW
         is_within: Flags = (least <= reduction) & (reduction <= most)
         return is_within
 
-    return np.select(
-        [terms.absent != HeldBy.NOTHING, fits(terms.curve), ~fits(terms.responsive), ~is_active],
-        [terms.absent, HeldBy.NOTHING, HeldBy.RESPONSE_RATE, HeldBy.DEAD_BAND],
-        HeldBy.COMPLIANCE,
-    )
+    is_on_curve = fits(terms.curve)
+    reasons = {
+        HeldBy.WHOLE_BANDS: ~fits(terms.steps.upper, terms.steps.lower),
+        HeldBy.RESPONSE_RATE: ~fits(terms.responsive),
+        HeldBy.DEAD_BAND: ~is_active,
+    }
+    reason = np.select(list(reasons.values()), list(reasons), HeldBy.COMPLIANCE)
+    return np.where(terms.absent != HeldBy.NOTHING, terms.absent, reason * ~is_on_curve)
 
 
 def _widths(edges: Floats) -> Floats:

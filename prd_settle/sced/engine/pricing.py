@@ -2,9 +2,9 @@
 
 At the very end of an offer step, any price from that step's to the next one's is optimal, and
 which the solver gives depends on where it started. There, prices come from a run with a trace
-more load: the LMP is the cost of the next MW. If only a shortage or an overload could serve that
-MW, it is the cost of the last. A reserve's price is always that of its last MW, and a limit that
-is reached but holds nothing back has none.
+more load: the LMP is the cost of the next MW. On an island where only a shortage or an overload
+could serve that MW, it is the cost of the last. A reserve's price is always that of its last MW,
+and a limit that is reached but holds nothing back has none.
 """
 
 from dataclasses import replace
@@ -14,8 +14,10 @@ import numpy as np
 from prd_settle.errors import RunError
 from prd_settle.sced.arrays import MW_TOLERANCE, Floats
 from prd_settle.sced.case.model import Case
+from prd_settle.sced.case.outages import Topology
 from prd_settle.sced.engine.highs import Optimum
-from prd_settle.sced.engine.interval import Dispatch, Interval, Prices
+from prd_settle.sced.engine.integer import Choice
+from prd_settle.sced.engine.interval import Dispatch, Interval, Prices, Slacks
 from prd_settle.sced.engine.power_flow import PowerFlow
 from prd_settle.sced.engine.program import Program, shortage_price
 from prd_settle.sced.engine.security import Security
@@ -25,18 +27,18 @@ _TRACE_MW = 1e-4
 
 
 class Pricer:
-    """Solves the intervals of one case."""
+    """Solves the intervals that a case spends in one topology."""
 
-    def __init__(self, case: Case, flow_penalty: float) -> None:
-        network = case.network
-        self._case, self._flow_penalty = case, flow_penalty
+    def __init__(self, case: Case, topology: Topology, flow_penalty: float) -> None:
+        self.topology, network = topology, topology.network
+        self._case, self._flow_penalty = case.on(topology), flow_penalty
         self._power_flow = PowerFlow(network)
-        self.security = Security(self._power_flow, len(network.limit_mw), case.contingencies)
-        self._limits_outrank_load = flow_penalty >= shortage_price(case)
+        self.security = Security(self._power_flow, case.interfaces.weights, topology.contingencies)
+        # Shedding in fixed shares cannot relieve one line, or follow each bus's own load.
+        self._sheds_by_bus = flow_penalty >= shortage_price(case) or case.load.is_by_bus
         self._solvers: dict[bool, Solver] = {}
         self._last: tuple[Interval, tuple[Dispatch, Prices]] | None = None
-        self._trace = case.at_buses(case.places.islands, np.full(network.island_count, _TRACE_MW))
-        self._has_load = np.bincount(network.island, np.abs(network.demand_mw))[network.island] > 0
+        self._has_load = np.bincount(network.island, np.abs(case.places.weight)) > 0
 
     def clear(self, interval: Interval) -> tuple[Dispatch, Prices]:
         """The dispatch of least cost, and its prices. Under an hourly forecast most repeat."""
@@ -46,30 +48,60 @@ class Pricer:
 
     def _clear(self, interval: Interval) -> tuple[Dispatch, Prices]:
         solver, dispatch, optimum = self._solve(interval)
-        prices = solver.prices(optimum.duals)
-        if not optimum.has_other_duals:
-            return dispatch, prices
-        for trace in (self._trace, np.where(self._has_load, -self._trace, self._trace)):
-            solver, nudged, optimum = self._solve(_with_more_load(interval, trace))
-            if not _breaks_more(nudged, dispatch):
-                return dispatch, solver.prices(optimum.duals)
-            if trace is self._trace:  # to stand if load can move neither up nor down
-                prices = solver.prices(optimum.duals)
-        return dispatch, prices
+        if interval.supply.bends.is_curved.any():
+            interval = replace(interval, tangent_at=dispatch.steps.units.sum(axis=1))
+            solver, _, optimum = self._solve(interval)
+        if optimum.has_other_duals:
+            return dispatch, self._tie_prices(interval, dispatch)
+        return dispatch, solver.prices(optimum.duals)
 
-    def dispatch(self, interval: Interval) -> Dispatch:
-        """The dispatch of least cost."""
-        return self._solve(interval)[1]
+    def _tie_prices(self, interval: Interval, exact: Dispatch) -> Prices:
+        def nudged(signs: Floats) -> tuple[bool, Prices]:
+            trace = self._case.at_buses(self._case.places.islands, signs * _TRACE_MW)
+            solver, dispatch, optimum = self._solve(_with_more_load(interval, trace))
+            return self.brings_in_slack(dispatch, exact), solver.prices(optimum.duals)
+
+        signs = np.ones(len(self._has_load))
+        is_stuck, prices = nudged(signs)
+        if not is_stuck:
+            return prices
+        for island in np.flatnonzero(self._has_load):
+            alone = (np.arange(len(signs)) == island).astype(float)
+            # Where load can move neither up nor down, the cost of the next MW stands.
+            if (len(signs) == 1 or nudged(alone)[0]) and not nudged(-alone)[0]:
+                signs[island] = -1
+        return nudged(signs)[1]
+
+    def brings_in_slack(self, dispatch: Dispatch, before: Dispatch) -> bool:
+        """Whether it has a slack on an island, path or service that had none before."""
+        new, old = (self._by_island(each.slacks) > MW_TOLERANCE for each in (dispatch, before))
+        return bool((new & ~old).any())
+
+    def _by_island(self, slacks: Slacks[Floats]) -> Floats:
+        island = self._case.network.island
+        imbalance = [np.bincount(island, mw) for mw in (slacks.shortage, slacks.surplus)]
+        return np.concatenate([*imbalance, slacks.overload, slacks.service])
+
+    def dispatch(self, interval: Interval, choice: Choice | None = None) -> Dispatch | None:
+        """The dispatch of least cost within `interval.most`, in whole blocks if given a choice."""
+        most = interval.most
+        may_shed = most is None or most.shortage.sum() + most.surplus.sum() > MW_TOLERANCE
+        solver = self._solver(self._sheds_by_bus and may_shed)
+        if choice:
+            return solver.solve_with_blocks(interval, choice)
+        solved = solver.solve(interval)
+        return solved[0] if solved else None
 
     def _solve(self, interval: Interval) -> tuple[Solver, Dispatch, Optimum]:
         for is_local in (False, True):
             solver = self._solver(is_local)
             if solved := solver.solve(interval):
-                is_balanced = solved[0].shortage_mw + solved[0].surplus_mw < MW_TOLERANCE
-                if is_balanced or is_local or not self._limits_outrank_load:
+                slacks = solved[0].slacks
+                is_balanced = slacks.shortage.sum() + slacks.surplus.sum() < MW_TOLERANCE
+                if is_balanced or is_local or not self._sheds_by_bus:
                     return solver, *solved
         raise RunError(
-            "phase shifts drive more than its limit through a branch, whatever the dispatch.\n"
+            "phase shifts or angle limits put a branch over its limit, whatever the dispatch.\n"
             "  Give a finite --flow-penalty, and binding_constraints will name the branch."
         )
 
@@ -87,15 +119,5 @@ def _with_more_load(interval: Interval, trace: Floats) -> Interval:
         interval,
         fixed_mw=interval.fixed_mw - trace,
         required_mw=np.maximum(interval.required_mw - _TRACE_MW / 10, 0),
-        leeway_mw=_TRACE_MW / 100,
+        limit_mw=interval.limit_mw + _TRACE_MW / 100,
     )
-
-
-def _breaks_more(nudged: Dispatch, exact: Dispatch) -> bool:
-    """Whether the nudge alone brought in a kind of slack."""
-    with_nudge, without = (
-        np.array([d.shortage_mw, d.surplus_mw, d.overload_mw, *d.service_shortage_mw])
-        > MW_TOLERANCE / 10
-        for d in (nudged, exact)
-    )
-    return bool((with_nudge & ~without).any())

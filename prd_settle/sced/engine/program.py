@@ -11,6 +11,7 @@ from scipy import sparse
 from prd_settle.sced.arrays import Flags, Floats, Ints
 from prd_settle.sced.case.model import Case
 from prd_settle.sced.case.reserves import REGULATION, SERVICES
+from prd_settle.sced.case.supply import UNLIMITED_MW, Supply
 from prd_settle.sced.engine.interval import ByKind, Interval
 
 _LEAST_SHORTAGE_PRICE = 5_000.0
@@ -19,10 +20,19 @@ _SHORTAGE_MARGIN = 1_000.0
 
 def shortage_price(case: Case) -> float:
     """$/MWh of load not served, or of output not taken: dearer than any other way to balance."""
-    offers = [np.abs(s.price[s.width > 0]).max(initial=0) for s in case.distinct_supply]
+    peak_mw = np.abs(case.load.load_mw @ case.load.load_shares.sum(axis=0)).max()
+    offers = [_dearest(supply, peak_mw) for supply in case.distinct_supply]
     offers += [np.abs(demand.price).max(initial=0) for demand in (case.prd, case.bids)]
     services = case.requirements.shortage_price * (case.requirements.mw > 0)
     return float(max(_LEAST_SHORTAGE_PRICE, max(offers) + services.max() + _SHORTAGE_MARGIN))
+
+
+def _dearest(supply: Supply, peak_mw: float) -> float:
+    """The greatest marginal cost, of either sign. An unlimited unit's is taken at the peak."""
+    ends = np.array([supply.min_mw, supply.min_mw + supply.width.sum(axis=1)])
+    ends = np.where(np.abs(ends) > UNLIMITED_MW - 1, np.sign(ends) * peak_mw, ends)
+    marginal = supply.price + supply.bends.at(ends, 1)[:, :, None]
+    return float(np.abs(marginal[:, supply.width > 0]).max(initial=0))
 
 
 class Program:
@@ -39,9 +49,10 @@ class Program:
         self._entries: list[tuple[Ints, Ints, Floats]] = []
         self._used = _steps_ever_used(case)
         self._steps = ByKind(*(self._columns(int(used.sum())) for used in self._used))
-        owner = ByKind(*(np.nonzero(used)[0] for used in self._used))
+        self._owner = owner = ByKind(*(np.nonzero(used)[0] for used in self._used))
         slack_place = np.arange(len(case.network.bus_number)) if is_local else case.places.islands
         self.shortage, self.surplus = (self._columns(len(slack_place)) for _ in range(2))
+        self.slack_place = slack_place
         # Every column so far puts MW into a place; the surplus alone takes them out.
         homes = (case.network.unit_bus, case.prd.place, case.bids.place)
         places = [home[own] for home, own in zip(homes, owner, strict=True)]
@@ -76,7 +87,7 @@ class Program:
             self._place, return_index=True, return_inverse=True, return_counts=True
         )
         is_sum = (count > 1) | (self._sign[first] < 0)
-        self.injection = first
+        self.injection, self.injection_place = first, place
         self.injection[is_sum] = self._sums = self._columns(int(is_sum.sum()))
         rows = self._rows(len(self._sums))
         parts = np.flatnonzero(is_sum[within])
@@ -117,6 +128,16 @@ class Program:
         self._headroom = room(self._offers.any(axis=0), service >= 0, 1.0)
         self._footroom = room(self._offers[REGULATION], service == REGULATION, -1.0)
 
+    def curved_outputs(self) -> tuple[Ints, Ints]:
+        """The units whose cost is ever curved, and the column of each one's first step."""
+        is_curved = np.any([s.bends.is_curved for s in self._case.distinct_supply], axis=0)
+        units, first = np.unique(self._owner.units, return_index=True)
+        return units[is_curved[units]], self._steps.units[first[is_curved[units]]]
+
+    def prd_bands(self) -> tuple[Ints, Ints]:
+        """Each band's PRD and column."""
+        return self._owner.prd, self._steps.prd
+
     def columns(self, interval: Interval) -> tuple[Floats, Floats, Floats]:
         """Every column's lower bound, upper bound and cost."""
         lower, cost = np.zeros((2, self.column_count))
@@ -131,10 +152,15 @@ class Program:
             upper[self.shortage], upper[self.surplus] = np.maximum([-forced, forced], 0)
         lower[self._sums] = -np.inf
         is_required = interval.required_mw > 0
-        upper[self._awards] = (interval.service_mw * is_required[:, None])[self._offers]
+        upper[self._awards] = (interval.supply.service_mw * is_required[:, None])[self._offers]
         upper[self.service_shortage[~is_required]] = 0
-        cost[self._awards] = interval.service_price[self._offers]
+        cost[self._awards] = interval.supply.service_price[self._offers]
         cost[self.service_shortage] = interval.service_shortage_price
+        if most := interval.most:
+            for own, mw in ((self.shortage, most.shortage), (self.surplus, most.surplus)):
+                total = mw if self._is_local else np.bincount(self._case.network.island, mw)
+                upper[own] = np.clip(total, 0, upper[own])
+            upper[self.service_shortage] = np.clip(most.service, 0, upper[self.service_shortage])
         return lower, upper, cost
 
     def rows(self, interval: Interval) -> tuple[Floats, Floats]:
@@ -144,7 +170,7 @@ class Program:
         lower[self.balance] = upper[self.balance] = net_load
         lower[self.requirement] = upper[self.requirement] = interval.required_mw
         lower[self._headroom] = -np.inf
-        upper[self._headroom] = interval.range_mw[self._offers.any(axis=0)]
+        upper[self._headroom] = interval.supply.width[self._offers.any(axis=0)].sum(axis=1)
         upper[self._footroom] = np.inf
         # With nothing required, the row is let go, so that it has no price. See `columns`.
         lower[self.requirement[interval.required_mw == 0]] = -np.inf

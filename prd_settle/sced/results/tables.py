@@ -9,12 +9,11 @@ import pandas as pd
 from prd_settle.market import calendar
 from prd_settle.market.choices import Market, PriceStatus
 from prd_settle.output.csv_files import TIME_FORMAT
-from prd_settle.sced.arrays import Flags, Floats, Ints
+from prd_settle.sced.arrays import MW_TOLERANCE, Flags, Floats, Ints
 from prd_settle.sced.case.model import Case
 from prd_settle.sced.case.reserves import SERVICES
-from prd_settle.sced.engine.outcome import OVERLOAD_MW, Outcome
+from prd_settle.sced.engine.outcome import Binding, Outcome
 from prd_settle.sced.engine.prd import HeldBy
-from prd_settle.sced.engine.security import INTACT
 from prd_settle.sced.results.columns import Coded, Exact, coded, exact
 
 _MODELED = {"price_status": PriceStatus.MODELED.value}
@@ -27,10 +26,10 @@ class Result(NamedTuple):
     rows: Flags | None = None
 
 
-def result_tables(market: Market) -> dict[str, Callable[[Case, Outcome], Result]]:
-    """What makes each table of a market, by the table's name."""
+def result_tables(case: Case, outcome: Outcome) -> dict[str, Callable[[Case, Outcome], Result]]:
+    """What makes each table that a cleared case has, by the table's name."""
     tables: dict[str, Callable[[Case, Outcome], Result]] = {
-        f"{market}_lmp": _lmp,
+        f"{case.market}_lmp": _lmp,
         "prd_dispatch": _prd_dispatch,
         "prd_response": _prd_response,
         "bid_dispatch": _bid_dispatch,
@@ -39,8 +38,12 @@ def result_tables(market: Market) -> dict[str, Callable[[Case, Outcome], Result]
         "reserve_prices": _reserve_prices,
         "summary": _summary,
     }
-    if market is Market.DA:
+    if case.market is Market.DA:
         tables["da_demand"] = _da_demand
+    if outcome.flows is not None:
+        tables["branch_flows"] = _branch_flows
+    if outcome.flows is not None and case.interfaces.names:
+        tables["interface_flows"] = _interface_flows
     return tables
 
 
@@ -144,26 +147,67 @@ def _unit_dispatch(case: Case, outcome: Outcome) -> Result:
         **{f"{name}_mw": exact(outcome.service_mw[:, n]) for n, name in enumerate(SERVICES)},
     }
     ever_on = np.any([supply.is_on for supply in case.distinct_supply], axis=0)
-    return Result(_time(case) | columns, ever_on)
+    return Result(_time(case) | columns, None if ever_on.all() else ever_on)
 
 
 def _binding_constraints(case: Case, outcome: Outcome) -> Result:
-    network, rows = case.network, outcome.binding
-    keys = np.array([(row.interval, *row.limit) for row in rows], dtype=np.int64).reshape(-1, 4)
-    interval, branch, contingency, _ = keys.T
-    flow, limit = np.array([row.flow_mw for row in rows]), network.limit_mw[branch]
-    excess: Floats = np.abs(flow) - limit
-    columns = {
-        "branch": network.branch_number[branch],
-        "from_bus": network.bus_number[network.from_bus[branch]],
-        "to_bus": network.bus_number[network.to_bus[branch]],
-        "contingency": Coded(contingency - INTACT, [None, *(c.name for c in case.contingencies)]),
-        "flow_mw": exact(flow),
-        "limit_mw": exact(limit),
-        "shadow_price": exact(np.array([row.shadow_price for row in rows])),
-        "violation_mw": exact(excess * (excess > OVERLOAD_MW)),
+    rows = pd.DataFrame(outcome.binding, columns=list(Binding._fields))
+    interval, path = (rows[key].to_numpy(dtype=np.int64) for key in ("interval", "path"))
+    names, ratings = case.interfaces.names, case.network.rating_mw
+    interface = np.maximum(path - len(ratings) + 1, 0)  # from 1, or 0 for a branch
+    is_branch, branch = interface == 0, np.where(interface == 0, path, 0)
+    ends = {
+        n: coded(pd.Series(of[branch], dtype="Int64").where(is_branch))
+        for n, of in _ends(case).items()
     }
-    return Result(_time(case, interval) | columns | _MODELED)
+    figures = {name: exact(rows[name].to_numpy(dtype=float)) for name in Binding._fields[3:]}
+    is_angle = rows.limit_mw.to_numpy(dtype=float) < ratings[branch]
+    kinds = {
+        "limit_kind": Coded(np.where(is_branch, is_angle, 2), ["rating", "angle", "interface"]),
+        "interface": Coded(interface, [None, *names]),
+    }
+    columns = ends | {"contingency": coded(rows.contingency)} | figures
+    return Result(_time(case, interval) | columns | _MODELED | kinds)
+
+
+def _ends(case: Case) -> dict[str, Ints]:
+    network = case.network
+    return {
+        "branch": network.branch_number,
+        "from_bus": network.bus_number[network.from_bus],
+        "to_bus": network.bus_number[network.to_bus],
+    }
+
+
+def _branch_flows(case: Case, outcome: Outcome) -> Result:
+    assert outcome.flows is not None
+    limit_mw = np.array(
+        [_towards(t.network.limit_mw, outcome.flows[n]) for n, t in enumerate(case.topology)]
+    )
+    columns = _ends(case) | {
+        "flow_mw": exact(outcome.flows),
+        "limit_mw": exact(limit_mw),
+        "in_service": np.array([t.network.susceptance != 0 for t in case.topology]),
+    }
+    return Result(_time(case) | columns)
+
+
+def _interface_flows(case: Case, outcome: Outcome) -> Result:
+    assert outcome.flows is not None
+    interfaces = case.interfaces
+    flows = outcome.flows @ interfaces.weights.T
+    columns = {
+        "interface": Coded(np.arange(len(interfaces.names)), interfaces.names),
+        "flow_mw": exact(flows),
+        "limit_mw": exact(_towards(interfaces.limit_mw.swapaxes(0, 1), flows)),
+    }
+    return Result(_time(case) | columns)
+
+
+def _towards(limit_mw: Floats, flows: Floats) -> Floats:
+    """The limit in the direction of each flow."""
+    towards: Floats = np.where(flows < -MW_TOLERANCE, limit_mw[1], limit_mw[0])
+    return towards
 
 
 def _reserve_prices(case: Case, outcome: Outcome) -> Result:

@@ -45,10 +45,16 @@ class Outcomes:
 
 
 def clear_both(
-    folder: Path, day: date, config: Config, flow_penalty: float, progress: Progress
+    folder: Path,
+    day: date,
+    config: Config,
+    flow_penalty: float,
+    progress: Progress,
+    *,
+    interpolate: bool = False,
 ) -> Outcomes:
     """Read a case once and clear it twice."""
-    case = read_case(folder, day, config, Market.RT)
+    case = read_case(folder, day, config, Market.RT, interpolate=interpolate)
     if not len(case.prd.place):
         remedy = "Name a case folder that has prd_registrations and prd_curves."
         raise InputError(Problem(f"has no PRD registered on {day}.", remedy, str(folder)))

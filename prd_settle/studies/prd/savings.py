@@ -11,6 +11,7 @@ from prd_settle.config import Config
 from prd_settle.database import records
 from prd_settle.errors import Problem, listing
 from prd_settle.inputs import Location, Tables
+from prd_settle.sced.arrays import MW_TOLERANCE
 from prd_settle.sced.cleared import ClearedCase
 from prd_settle.settlement import Options, settle
 from prd_settle.studies.prd.outcomes import Outcomes
@@ -48,6 +49,9 @@ def settle_both(
         after, load = _bills(data), database.frame(data.con, _LOAD)
     said = {warning for cleared in outcomes for warning in cleared.warnings}
     own = [warning for warning in dict.fromkeys(warnings) if warning not in said]
+    if any(cleared.outcome.shortage_mw.max() > MW_TOLERANCE for cleared in outcomes):
+        cause = "The LSEs' bills are for all of rt_load, though the case leaves some load unserved."
+        own.append(Problem(cause, "A case does not say whose load is shed. Remove the shortage."))
     return Savings(_savings(before, after), load, options, own)
 
 
