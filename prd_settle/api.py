@@ -75,7 +75,7 @@ def compute(
         prefer=_choice("prefer", Prefer, prefer or settings.prefer),
     )
     with settled_day(
-        _day(day), locations, settings, no_da_position, Path(case) if case else None
+        read_day(day), locations, settings, no_da_position, Path(case) if case else None
     ) as results:
         record, con = results.days[0], results.con
         by_lse = f"from (\n{database.sql_text('results/summary')}\n) where lse is not null"
@@ -138,7 +138,8 @@ def read_with_case(
     return data
 
 
-def _day(day: date | str) -> date:
+def read_day(day: date | str) -> date:
+    """An argument as an operating day. Raises InputError."""
     try:
         read = date.fromisoformat(day) if isinstance(day, str) else day
         read = read.date() if isinstance(read, datetime) else read

@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from prd_settle.cli import common
-from prd_settle.cli.common import REVIEW, number, print_table, say
+from prd_settle.cli.common import REVIEW, say
 from prd_settle.cli.periods import Month, period
-
-if TYPE_CHECKING:
-    from prd_settle.reports.reconcile import Reconciliation
+from prd_settle.cli.store_options import NameByAccount
 
 app = typer.Typer()
 DIFFERS = 3  # the exit status
-_SHOWN = 50
+_ROUNDING = "rounding"
 
 
 def _tolerance(text: str) -> Decimal:
@@ -30,6 +27,10 @@ def _tolerance(text: str) -> Decimal:
     raise typer.BadParameter(f"{text!r} is not a number of 0 or more, such as 0.50.")
 
 
+def _tolerance_or_rounding(text: str) -> str:
+    return _ROUNDING if text.lower() == _ROUNDING else str(_tolerance(text))
+
+
 @app.command(rich_help_panel=REVIEW)
 def reconcile(
     bills: Annotated[
@@ -38,15 +39,23 @@ def reconcile(
             "--bill",
             metavar="FILE",
             help="PJM's monthly bill CSV, a table of amounts by day and line item, a table of "
-            "hourly deviation MWh, or a folder of those. May be repeated.",
+            "hourly deviation MWh, PJM's hourly load or prices, or a folder of those. "
+            "May be repeated.",
         ),
     ],
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Folder to write the dispute workbook to.")
+        Path | None,
+        typer.Option(metavar="DIR", help="Folder for the dispute workbook and reconciliation.csv."),
     ] = None,
+    name_by_account: NameByAccount = False,
     tolerance: Annotated[
-        Decimal, typer.Option(parser=_tolerance, metavar="USD", help="For each line.")
-    ] = Decimal("0.01"),
+        str,
+        typer.Option(
+            parser=_tolerance_or_rounding,
+            metavar="USD",
+            help="For each line; or 'rounding', to pass what rounding explains.",
+        ),
+    ] = "0.01",
     tolerance_mwh: Annotated[
         Decimal, typer.Option(parser=_tolerance, metavar="MWH", help="For each hour.")
     ] = Decimal("0.001"),
@@ -61,71 +70,34 @@ def reconcile(
     store: common.StoreFolder = None,
     config_file: common.ConfigFile = None,
 ) -> None:
-    """Compare stored results with what PJM billed, and list what differs with its likely cause.
+    """Compare stored results with PJM's bill: tie out its total, and say why lines differ.
 
     Exit status: 0 nothing differs; 3 something differs; 2 bad input; 1 anything else.
 
     Example: prd-settle reconcile --bill july.csv --out disputes
     """
-    from prd_settle.output.folder import staged_folder
-    from prd_settle.reports.export import period_name
+    from prd_settle.cli.reconcile_printing import print_reconciliation
     from prd_settle.reports.reconcile import Request, reconciled
 
     config = common.settings(config_file, store=store, out=out)
-    request = Request(bills, tolerance, tolerance_mwh, lse, *period(day, month, start, end))
+    passes_rounding = tolerance == _ROUNDING
+    usd = Request.tolerance_usd if passes_rounding else Decimal(tolerance)
+    days = period(day, month, start, end)
+    request = Request(bills, usd, tolerance_mwh, lse, *days, passes_rounding=passes_rounding)
+    written = None
     with reconciled(request, config) as found:
-        name = f"dispute_{period_name(*found.period)}.xlsx"
         if config.out:
-            from prd_settle.reports.reconcile.dispute import write_dispute
+            from prd_settle.reports.reconcile.files import write_files
 
-            with staged_folder(config.out) as folder, common.progress("Writing") as advance:
-                write_dispute(found, folder / name, advance)
-    common.warn(found.warnings)
-    _print_differences(found)
-    _print_the_rest(found)
-    say("\n".join(filter(None, [*found.outcome(), found.fit.verdict])))
-    if config.out:
-        say(f"Wrote {config.out / name}")
-    elif found.differs:
+            with common.progress("Writing") as advance:
+                written = write_files(
+                    found, config.out, name_by_account=name_by_account, progress=advance
+                )
+    common.warn([*found.warnings, *(written.warnings if written else ())])
+    print_reconciliation(found)
+    for path in written.paths if written else ():
+        say(f"Wrote {path}")
+    if found.differs and not written:
         say("Give --out DIR for a dispute workbook with the evidence.")
     if found.differs:
         raise typer.Exit(DIFFERS)
-
-
-def _print_differences(found: Reconciliation) -> None:
-    for hourly, what, unit, places in ((False, "Line", "$", 2), (True, "Hour", "MWh", 3)):
-        differences = found.differences(hourly=hourly)
-        if not differences:
-            continue
-        titles = [f"{title} {unit}" for title in ("Billed", "Computed", "Difference")]
-        rows = [
-            (
-                one.billed.account,
-                one.billed.period,
-                one.billed.what,
-                one.cause,
-                *(number(v, places) for v in (one.billed.value, one.computed, one.difference)),
-            )
-            for one in differences[:_SHOWN]
-        ]
-        print_table(["Account", "Period", what, "Likely cause", *titles], rows, left=4)
-        for cause, count in Counter(one.cause for one in differences[_SHOWN:]).most_common(10):
-            say(f"and {count:,} smaller: {cause}")
-        say()
-
-
-def _print_the_rest(found: Reconciliation) -> None:
-    """What was not compared, a line item at a time."""
-    apart = [(b, f"it adjusts {b.adjusts or 'an earlier bill'}") for b in found.adjustments]
-    for title, rows in (("Not checked", found.not_checked), ("Adjustments, set apart", apart)):
-        groups: dict[tuple[str, str], list[Decimal | None]] = {}
-        for billed, why in rows:
-            what = "Hourly deviation MWh" if billed.start else billed.what
-            groups.setdefault((what, why), []).append(billed.value)
-        if groups:
-            lines = [
-                (*key, len(values), "" if None in values else number(sum(filter(None, values))))
-                for key, values in groups.items()
-            ]
-            print_table([title, "Why", "Rows", "Billed"], lines, left=2)
-            say()

@@ -3,6 +3,7 @@
 files/   find, open, decode: a file becomes a grid of text
 rows/    header, time, unit, cells, validation: a grid becomes typed rows   (`read_rows`)
 merge/   copies, versions, priorities: which rows stand                     (`tables_of`)
+bills/   what PJM billed, in any of its forms                              (`read_bills`)
 tables/  each table, declared once
 """
 
@@ -12,6 +13,9 @@ from datetime import date
 
 from prd_settle.config import Config
 from prd_settle.errors import InputError, Problem
+from prd_settle.inputs.bills.billed import Bill, Billed
+from prd_settle.inputs.bills.pjm_hours import HourlyFile, read_pjm_hours
+from prd_settle.inputs.bills.reading import Bills, read_bills
 from prd_settle.inputs.faults import Fault
 from prd_settle.inputs.files import discovery
 from prd_settle.inputs.files.discovery import STORE_MARKER, files_of, is_hidden
@@ -23,6 +27,7 @@ from prd_settle.inputs.hourly import (
     hourly_prices,
     price_gaps,
 )
+from prd_settle.inputs.merge.names import fold
 from prd_settle.inputs.merge.standing import rows_by_day, tables_of
 from prd_settle.inputs.merge.tables import Tables, create_calendar, problems_of, warnings_of
 from prd_settle.inputs.rows import times
@@ -33,8 +38,12 @@ from prd_settle.inputs.tables.schema import Table
 
 __all__ = [
     "STORE_MARKER",
+    "Bill",
+    "Billed",
+    "Bills",
     "Fault",
     "Findings",
+    "HourlyFile",
     "Location",
     "Source",
     "Tables",
@@ -45,11 +54,14 @@ __all__ = [
     "describe_intervals",
     "discovery",
     "files_of",
+    "fold",
     "hourly_prices",
     "is_hidden",
     "marked_encoding",
     "price_gaps",
     "problems_of",
+    "read_bills",
+    "read_pjm_hours",
     "read_rows",
     "read_tables",
     "rows_by_day",

@@ -117,6 +117,12 @@ class Store:
             cause = "A version number belongs to one day."
             raise InputError(Problem(cause, "Give --version with --day."))
         chosen = [self.version(first, version)] if first == last else self.latest(first, last)
+        with self.results_of(chosen) as results:
+            yield results
+
+    @contextmanager
+    def results_of(self, chosen: Sequence[Version]) -> Iterator[Results]:
+        """As `results`, for any versions of different days, in order."""
         with database.connect() as con:
             for one in chosen:
                 one.check()

@@ -110,10 +110,10 @@ def test_our_own_results_are_a_right_bill(settled, cli):
         ({1375: 44 + 2 * (12 + 30)}, NO_EXEMPTION),
         ({1375: 44 + 2 * 10}, "another reading: exemption cap price-sensitive"),
         ({1375: 44 + 2 * 5}, "another reading: exemption cap prd-mw"),
-        ({1375: 51}, "no known cause"),
+        ({1375: 55}, "a mean deviation rate of $2.50/MWh (ours $2.00)"),
+        ({1200: 144_000 + 2_880 * 0.25}, "no known cause"),  # no other line has the quantity
         ({1200: 50_000_000}, "no known cause"),
         ({1205: 10_200}, "the sign is reversed"),
-        ({1200: 144_000.05}, "rounding"),
         ({1200: 143_000, 1210: 1_000}, "agree in total"),
     ],
 )

@@ -29,7 +29,7 @@ BILLED_AMOUNTS = Table(
             minimum=-_LARGEST_USD,
             maximum=_LARGEST_USD,
         ),
-        Column("adj", Kind.TEXT, "`A` on an adjustment to an earlier bill, which is set apart"),
+        Column("adj", Kind.TEXT, "`A` on an adjustment to what was billed earlier for that day"),
     ),
     key=("account", "operating_day", "line_item", "adj"),
     day_column="operating_day",

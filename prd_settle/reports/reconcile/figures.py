@@ -1,67 +1,92 @@
-"""A figure on a bill, the same figure beside ours, and a whole reconciliation."""
+"""A billed figure beside ours, and what is found of it."""
 
-from dataclasses import dataclass, field
-from datetime import date, datetime
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
+from enum import StrEnum
+from types import MappingProxyType
 
-from prd_settle.errors import Problem
-from prd_settle.market import calendar
+from prd_settle.inputs import Billed
 from prd_settle.reports import words
-from prd_settle.settlement.results import Results
 
+CENT, HALF_A_CENT = Decimal("0.01"), Decimal("0.005")
 # A price test and an exemption cap; or None, for a bill made with no exemption at all.
 Reading = tuple[str, str] | None
+NO_READINGS: Mapping[Reading, Decimal] = MappingProxyType({})
 
 
-@dataclass(frozen=True)
-class Billed:
-    """An amount for a line item over some days or, if it has a `start`, an hour's deviation MWh."""
+class Status(StrEnum):
+    """How a billed figure stands against ours."""
 
-    account: str
-    first: date
-    last: date
-    value: Decimal | None  # None for a line that the bill should have, and lacks
-    file: str
-    row: int | None = None
-    line_item: int | None = None
-    name: str = ""
-    zone: str | None = None
-    start: datetime | None = None
-    adjusts: str | None = None  # on an adjustment: the period that it is for, if that is given
-
-    @property
-    def days(self) -> list[date]:
-        """The days that it covers."""
-        return calendar.days_between(self.first, self.last)
-
-    @property
-    def period(self) -> str:
-        """The same, in words."""
-        return words.period(self.first, self.last)
-
-    @property
-    def what(self) -> str:
-        """The line item, or the zone and hour."""
-        if self.start:
-            return f"{self.zone or 'all zones'}, hour ending {calendar.hour_ending(self.start)}"
-        return f"{self.line_item or ''} {self.name}".strip()
-
-    @property
-    def place(self) -> str:
-        """Where it is on the bill."""
-        return f"{self.file}, row {self.row}" if self.row else self.file
+    AGREES = "agrees"
+    ROUNDING = "rounding"
+    DIFFERS = "differs"
+    NOT_CHECKED = "not_checked"
 
 
-@dataclass
+class Cause(StrEnum):
+    """The short codes of `reconciliation.csv`."""
+
+    LOAD = "load"
+    RATE = "rate"
+    PEAK_LOAD = "peak_load"
+    READING = "reading"
+    NO_EXEMPTION = "no_exemption"
+    EARLIER_VERSION = "earlier_version"
+    ROUNDING = "rounding"
+    HOUR_SHIFTED = "hour_shifted"
+    DAY_SHIFTED = "day_shifted"
+    SIGN = "sign"
+    COMPONENTS = "components"
+    NOT_BILLED = "not_billed"
+    INCOMPLETE = "incomplete"
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    """What is said of a figure. A cause that was worked back has the value that it implies."""
+
+    cause: Cause | None = None
+    detail: str = ""
+    sentence: str = ""  # for the summary, where one cause explains several figures
+    load_change_percent: Decimal | None = None
+    load_change_mwh: Decimal | None = None
+    implied_rate: Decimal | None = None
+    implied_peak_load_mw: Decimal | None = None
+
+
+NOTHING_FOUND = Finding()
+ROUNDED = Finding(
+    Cause.ROUNDING, "rounding: no more than half a cent for each row that the line adds up"
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Part:
+    """The rows of `charges` behind a line that have one zone and determinant."""
+
+    zone: str | None
+    determinant: str
+    rows: int
+    quantity: Decimal
+    unrounded: Decimal
+    rate_total: Decimal  # of the rates without their signs
+    is_daily: bool
+
+
+@dataclass(frozen=True, eq=False, slots=True)
 class Compared:
-    """A billed figure beside ours. `under` has ours under each reading, if they bear on it."""
+    """A billed figure beside ours. `under` has ours under each reading, if they bear on it.
+
+    A line has its `parts` only if something on its statement differs.
+    """
 
     billed: Billed
     computed: Decimal
     tolerance: Decimal
-    rounding: Decimal  # the most that rounding in another way could come to
-    under: dict[Reading, Decimal] = field(default_factory=dict)
-    cause: str = ""
+    under: Mapping[Reading, Decimal]
+    parts: Sequence[Part] = ()
 
     @property
     def theirs(self) -> Decimal:
@@ -78,74 +103,86 @@ class Compared:
         """Whether the difference is beyond the tolerance."""
         return abs(self.difference) > self.tolerance
 
-    def fits(self, other: Decimal) -> bool:
-        """Whether the bill agrees with another figure.
+    @property
+    def rows(self) -> int:
+        """How many rounded rows ours is the sum of."""
+        return sum(part.rows for part in self.parts)
 
-        Rounding is allowed for only where that figure is ten times closer than the computed one.
+    @property
+    def rounding(self) -> Decimal:
+        """The most that rounding in another way could come to."""
+        return self.rows * HALF_A_CENT
+
+    @property
+    def is_within_rounding(self) -> bool:
+        """Whether rounding could be all of the difference."""
+        return abs(self.difference) <= max(self.rounding, CENT)
+
+    @property
+    def unrounded(self) -> Decimal:
+        """Ours, if no row were rounded."""
+        return total(part.unrounded for part in self.parts) if self.parts else self.computed
+
+    @property
+    def is_rounded_once(self) -> bool:
+        """Whether the billed figure is ours with only the sum rounded."""
+        return bool(self.parts) and abs(self.theirs - self.unrounded) <= HALF_A_CENT
+
+    def fits(self, other: Decimal) -> bool:
+        """Whether the bill agrees with another figure of ours, rounded by row or once.
+
+        Rounding is allowed for as far as it is likely, and only where that figure is ten times
+        closer than the computed one. The most that it could be would let figures fit by chance.
         """
         gap = abs(self.theirs - other)
-        return gap <= max(self.tolerance, min(self.rounding, abs(self.difference) / 10))
+        if gap <= self.tolerance or not self.parts:
+            return gap <= self.tolerance
+        gap = min(gap, abs(self.theirs - other - (self.unrounded - self.computed)))
+        size = abs(self.difference)
+        return gap <= min(self.rounding, size / 10, max(likely_rounding(self.rows), size / 100))
 
 
-@dataclass(frozen=True)
-class Fit:
-    """Of the `telling` figures, on which the readings disagree, how many each reading fits."""
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    """A figure of the bill or of ours, as it is reported."""
 
-    telling: int
-    counts: dict[Reading, int]
-    verdict: str
-
-    @property
-    def best(self) -> list[Reading]:
-        """The readings that fit the most figures, if that is over half: fewer could be chance."""
-        most = max(self.counts.values(), default=0)
-        return [reading for reading, n in self.counts.items() if n == most > self.telling / 2]
-
-
-@dataclass(frozen=True)
-class Reconciliation:
-    """What a comparison found. `results` are those of the bill's days."""
-
-    results: Results
-    compared: list[Compared]
-    not_checked: list[tuple[Billed, str]]  # each with the reason
-    adjustments: list[Billed]
-    fit: Fit
-    warnings: list[Problem]
-
-    def differences(self, *, hourly: bool) -> list[Compared]:
-        """The hours or the lines that differ, the largest difference first."""
-        found = (c for c in self.compared if c.differs and bool(c.billed.start) == hourly)
-        return sorted(found, key=lambda c: -abs(c.difference))
-
-    def count(self, *, hourly: bool) -> int:
-        """How many hours, or lines, were compared."""
-        return sum(bool(c.billed.start) == hourly for c in self.compared)
+    billed: Billed
+    computed: Decimal | None
+    status: Status
+    finding: Finding = NOTHING_FOUND
 
     @property
-    def differs(self) -> bool:
-        """Whether anything differs."""
-        return any(c.differs for c in self.compared)
+    def difference(self) -> Decimal | None:
+        """Billed less computed, if the two were compared."""
+        if self.status is Status.NOT_CHECKED or self.computed is None:
+            return None
+        return (self.billed.value or 0) - self.computed
 
     @property
-    def period(self) -> tuple[date, date]:
-        """The first and last day of what was compared."""
-        billed = [c.billed for c in self.compared]
-        return min(b.first for b in billed), max(b.last for b in billed)
+    def period(self) -> str:
+        """The operating days, in words."""
+        return words.period(self.billed.first, self.billed.last)
 
-    def outcome(self) -> list[str]:
-        """The result, in a sentence for lines and one for hours."""
-        sentences = []
-        for hourly, noun in ((False, "line"), (True, "hour")):
-            found, count = self.differences(hourly=hourly), self.count(hourly=hourly)
-            net = sum((c.difference for c in found), Decimal())
-            size = f"{abs(net):,.3f} MWh" if hourly else words.dollars(abs(net))
-            if found:
-                verb = "differs" if len(found) == 1 else "differ"
-                sentences.append(
-                    f"{len(found):,} of {words.counted(count, noun)} {verb}: "
-                    f"PJM billed {size} {'less' if net < 0 else 'more'} than computed, net."
-                )
-            elif count:
-                sentences.append(f"{words.counted(count, noun)} compared: no differences.")
-        return sentences
+
+def not_checked(billed: Billed, why: str, computed: Decimal | None = None) -> Outcome:
+    """A figure that could not be compared."""
+    return Outcome(billed, computed, Status.NOT_CHECKED, Finding(detail=why))
+
+
+def likely_rounding(rows: int) -> Decimal:
+    """What rounding that many unlike rows, on both sides, stays within: five standard errors."""
+    return 2 * CENT * Decimal(rows).sqrt()
+
+
+def total(values: Iterable[Decimal | None]) -> Decimal:
+    """The sum of those that there are."""
+    return sum(filter(None, values), Decimal())
+
+
+def statements(compared: Iterable[Compared]) -> list[list[Compared]]:
+    """The lines, or the hours, that one bill has for one account and run of days."""
+    groups: dict[object, list[Compared]] = defaultdict(list)
+    for one in compared:
+        billed = one.billed
+        groups[billed.bill, billed.account, billed.first, billed.last].append(one)
+    return list(groups.values())

@@ -1,0 +1,1 @@
+"""What PJM billed, and the hourly load and prices that it sent with the bill."""

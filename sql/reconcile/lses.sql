@@ -1,0 +1,2 @@
+-- Grain: account that has load or demand.
+select distinct lse from deviations

@@ -1,0 +1,7 @@
+-- Grain: account, line, of the one version whose `charges` is `stored`.
+select
+    lse,
+    line_item,
+    count(*) as charge_rows
+from stored
+group by lse, line_item
