@@ -31,3 +31,14 @@ case
         then round(quantity::decimal(18, 6) * rate::decimal(18, 6), 2)::decimal(18, 2)
     else round(wide_product(quantity, rate), 2)::decimal(18, 2)
 end;
+
+-- MW × a scaling factor × the forecast pool requirement, rounded once to 6 places.
+create macro unforced(mw, scaling, pool) as
+round(mw::decimal(38, 12) * scaling * pool, 6)::decimal(18, 6);
+
+-- A price × `part` ÷ `whole`, to 6 places. `part` may have 12.
+create macro prorated(price, part, whole) as
+from_millionths(rounded_quotient(
+    millionths(price) * (part::decimal(38, 12) * 1000000000000)::hugeint,
+    millionths(whole)::hugeint * 1000000
+));

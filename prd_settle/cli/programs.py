@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from decimal import Decimal
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from prd_settle.cli import programs_printing as printing
 from prd_settle.cli.common import (
     MODEL,
     ConfigFile,
@@ -21,43 +22,22 @@ from prd_settle.cli.common import (
     PreferOption,
     Start,
     input_folders,
-    number,
-    print_table,
     say,
     settings,
     warn,
 )
 from prd_settle.cli.periods import Month, period
-from prd_settle.errors import InputError, Problem, report
-from prd_settle.market import calendar
+from prd_settle.errors import InputError, Problem
 from prd_settle.market.choices import Format, Market
 
 if TYPE_CHECKING:
     from prd_settle.output.sheets import Sheet
-    from prd_settle.programs.check import Check
-    from prd_settle.programs.compliance import Compliance
-    from prd_settle.programs.dr.run import DrDay
 
 app = typer.Typer()
-_prd = typer.Typer(no_args_is_help=True, help="Check PRD against the rules of Manual 11 §12.1.")
+_prd = typer.Typer(no_args_is_help=True, help="Check PRD against the rules of Manuals 11 and 18.")
 _dr = typer.Typer(no_args_is_help=True, help="When Economic Demand Response is curtailed.")
 app.add_typer(_prd, name="prd", rich_help_panel=MODEL)
 app.add_typer(_dr, name="dr", rich_help_panel=MODEL)
-
-# For each reason, its mark in the strip and its words in the key. ASCII, for any code page.
-_MARKS = {
-    "lmp_above_strike": ("#", "curtailed: LMP above strike"),
-    "min_down_time": ("=", "curtailed: held by minimum down time"),
-    "optimal_hold": ("+", "curtailed: gains more in other hours"),
-    "lmp_not_above_strike": (".", "released: LMP not above strike"),
-    "max_down_time": ("x", "released: maximum down time reached"),
-    "notification_time": ("n", "released: notification time"),
-    "min_released_time": ("r", "released: minimum released time"),
-    "optimal_skip": ("o", "released: other hours are worth more"),
-    "bid_ends_too_soon": ("e", "released: the bid ends within minimum down time"),
-    "before_start_hour": ("<", "released: before the start hour"),
-    "no_bid": ("-", "released: no bid"),
-}
 
 
 @_prd.command("check")
@@ -69,7 +49,7 @@ def check(
     prefer: PreferOption = None,
     config_file: ConfigFile = None,
 ) -> None:
-    """Find registrations and curves that break Manual 11 §12.1. Status 2 if any is invalid.
+    """Find registrations, curves and commitments that break a rule. Status 2 if any is invalid.
 
     Example: prd-settle prd check --input demo --day 2025-07-15
     """
@@ -80,7 +60,7 @@ def check(
     result = check_prd(day, input_folders(config), config)
     written = _write(result.sheets(), "prd_check", config.out, formats)
     warn(result.warnings)
-    _show_check(result)
+    printing.show_check(result)
     say(written)
     if result.count(Severity.ERROR):
         raise typer.Exit(2)
@@ -98,27 +78,27 @@ def compliance(
     prefer: PreferOption = None,
     config_file: ConfigFile = None,
 ) -> None:
-    """Each PRD's shortfall in emergencies (§12.1.4), and its compliance degree outside them.
+    """Each PRD's shortfall in emergencies and tests, what that costs, and its compliance degree.
 
     Example: prd-settle prd compliance --input demo --day 2025-07-15 --out compliance
     """
     from prd_settle.programs.compliance import assess_compliance
 
-    first, last = period(day, month, start, end)
-    if not first or not last:
-        remedy = "Give --day, --month, or both --start and --end."
-        raise InputError(Problem("Which days are meant?", remedy))
+    first, last = _days(day, month, start, end)
     config = settings(config_file, inputs, prefer=prefer, out=out)
     result = assess_compliance(first, last, input_folders(config), config)
     written = _write(result.sheets(), "prd_compliance", config.out, formats)
     warn(result.warnings)
-    _show_compliance(result)
+    printing.show_compliance(result)
     say(written)
 
 
 @_dr.command("schedule")
 def schedule(
-    day: Day,
+    day: OptionalDay = None,
+    month: Month = None,
+    start: Start = None,
+    end: End = None,
     inputs: Inputs = None,
     market: Annotated[Market, typer.Option(help="Whose prices and rules apply.")] = Market.RT,
     start_hour: Annotated[
@@ -143,15 +123,24 @@ def schedule(
     """
     from prd_settle.programs.dr.run import schedule_dr
 
+    days = _days(day, month, start, end)
     config = settings(config_file, inputs, prefer=prefer, out=out)
     folders = input_folders(config)
-    result = schedule_dr(day, folders, config, market, start_hour=start_hour, optimal=optimal)
+    result = schedule_dr(*days, folders, config, market, start_hour=start_hour, optimal=optimal)
     written = _write(result.sheets(), "dr_schedule", config.out, formats)
     warn(result.warnings)
-    say(f"{result.title}\n")
-    _show_strips(result)
-    _show_values(result)
+    printing.show_schedules(result)
     say(written)
+
+
+def _days(
+    day: date | None, month: date | None, start: date | None, end: date | None
+) -> tuple[date, date]:
+    first, last = period(day, month, start, end)
+    if not first or not last:
+        remedy = "Give --day, --month, or both --start and --end."
+        raise InputError(Problem("Which days are meant?", remedy))
+    return first, last
 
 
 def _write(
@@ -166,86 +155,3 @@ def _write(
         return "Add --out DIR to save the tables."
     write_results(sheets, workbook, out, formats or [*Format])
     return f"The results are in {out}."
-
-
-def _show_check(result: Check) -> None:
-    from prd_settle.programs.findings import Severity
-
-    say(f"PRD in force on {result.day}\n")
-    markets = {"rt": "real time only", "da rt": "day-ahead, real time"}
-    print_table(
-        ("PRD", "Provider", "Zone", "Bid type", "Modeled in", "Verdict"),
-        (
-            (
-                *(prd[name] for name in ("prd_id", "provider", "zone", "bid_type")),
-                markets[prd["markets"]],
-                prd["verdict"].replace("_", " "),
-            )
-            for prd in result.registrations.to_dict("records")
-        ),
-        left=6,
-    )
-    headings = ("Errors", "Warnings", "Not checked", "Notes")
-    for severity, heading in zip(Severity, headings, strict=True):
-        if found := [f.problem for f in result.findings if f.severity is severity]:
-            say(f"\n{heading} ({len(found):,})\n{report(found)}")
-    say("\n" + "\n".join(result.parameters))
-    invalid = int((result.registrations["verdict"] == "invalid").sum())
-    say(f"\n{invalid:,} of {len(result.registrations):,} PRD break a rule.")
-
-
-def _show_compliance(result: Compliance) -> None:
-    say(f"PRD compliance, {result.period} (Manual 11 §12.1.4)\n")
-    lines = []
-    for prd, tally in sorted(result.tallies.items()):
-        rows = result.rows[prd]
-        short = [(row.shortfall_mw, row.minutes) for row in rows if row.shortfall_mw]
-        is_known = result.has_events and not any(row.status == "no_curve" for row in rows)
-        figures = (
-            f"{sum(row.required_minutes or 0 for row in rows):,}",
-            f"{len(short):,}",
-            number(max((mw for mw, _ in short), default=Decimal(0)), 3),
-            number(sum((mw * minutes for mw, minutes in short), Decimal(0)) / 60, 3),
-        )
-        lines.append(
-            (prd, *(figures if is_known or short else ["n/a"] * 4), number(tally.degree, 3))
-        )
-    header = ("PRD", "Minutes due", "Intervals short", "Most short, MW", "Short, MWh", "Degree")
-    print_table(header, lines)
-    if result.has_events and not result.all_rows:
-        say("\nNo emergency action was in force for any of them.")
-    say("\nDegree: the share of its curve's reduction that a PRD gave outside emergencies.")
-
-
-def _show_strips(result: DrDay) -> None:
-    strips = []
-    for each in result.resources:
-        name = each.resource.resource_id
-        strips.append((name, [reason for _, reason in each.hour_by_hour.hours]))
-        if each.optimal:
-            strips.append(("  optimal", [reason for _, reason in each.optimal.hours]))
-    labels = [calendar.hour_ending(start) for start in calendar.intervals(result.day)]
-    lines = [("Hour ending", labels), *((n, [_MARKS[r][0] for r in rs]) for n, rs in strips)]
-    width = max(len(name) for name, _ in lines)
-    for name, marks in lines:
-        say(name.ljust(width) + "".join(mark.rjust(3) for mark in marks))
-    used = {reason for _, reasons in strips for reason in reasons}
-    key = [f"  {mark}  {words}" for reason, (mark, words) in _MARKS.items() if reason in used]
-    say("\n" + "\n".join(key) + "\n")
-
-
-def _show_values(result: DrDay) -> None:
-    labels = [calendar.hour_ending(start) for start in calendar.intervals(result.day)]
-    header = ["Resource", "Curtailed hour by hour", "Value, $"]
-    lines = []
-    for each in result.resources:
-        spans = (dict.fromkeys((labels[run[0]], labels[run[-1]])) for run in each.hour_by_hour.runs)
-        hours = ", ".join(" to ".join(span) for span in spans) or "none"
-        values = [each.hour_by_hour.value]
-        if each.optimal:
-            values += [each.optimal.value, each.optimal.value - each.hour_by_hour.value]
-        lines.append((each.resource.resource_id, hours, *map(number, values)))
-    if result.resources[0].optimal:
-        header += ["Optimal, $", "Gain, $"]
-    print_table(header, lines, left=2)
-    say("\nValue: (LMP - strike price) x MW over the curtailed hours.")

@@ -9,6 +9,8 @@ T = TypeVar("T")
 
 MAX_SEGMENTS = 10  # of a PRD curve, in each hour: Manual 11 §12.1.2
 PROVIDERS_PAID_SINCE = date(2021, 6, 1)  # before it, the PRD credit went to the LSE
+TWO_HOUR_TESTS_SINCE = date(2023, 6, 1)  # Manual 18 §3A.6.3A; they were of one hour
+CAP_AT_AUCTION_PRICE_SINCE = date(2025, 6, 1)  # Manual 18 §8.4A; the cap was at Net CONE
 
 
 @dataclass(frozen=True)

@@ -121,8 +121,9 @@ def _emergency_row(prd: Observed, interval: Interval, steps: list[Step]) -> Emer
 def missing_load(prd: Observed, rows: Iterable[EmergencyRow]) -> Iterator[Problem]:
     """Intervals in which the PRD had to curtail and has no reading. As zero, they would comply."""
     gaps = [row for row in rows if row.status == "no_load"]
-    for minutes, describe in ((60, describe_hours), (STEP_MINUTES, describe_intervals)):
-        if starts := [row.interval_start_utc for row in gaps if row.minutes == minutes]:
+    for is_finest, describe in ((False, describe_hours), (True, describe_intervals)):
+        found = (row.interval_start_utc for row in gaps if (row.minutes == 5) == is_finest)
+        if starts := sorted({start if is_finest else start.replace(minute=0) for start in found}):
             yield Problem(
                 f"{gaps[0].prd_id} had to curtail, and has no load for {describe(starts)}.",
                 "Add its metered or reported load to prd_load.",

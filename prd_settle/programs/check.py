@@ -1,4 +1,4 @@
-"""`prd check`: every rule of Manual 11 §12.1 that a day's registrations and curves can break."""
+"""`prd check`: the rules that a day's registrations, curves and commitments can break."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -10,11 +10,13 @@ from prd_settle.config import Config
 from prd_settle.database import records, sql_text
 from prd_settle.errors import InputError, Problem
 from prd_settle.inputs import Location, Tables, describe_hours, read_tables
+from prd_settle.inputs.tables.invoice import CAPACITY_RATES, PRD_COMMITMENTS
 from prd_settle.inputs.tables.programs import PNODES, PRD_LOCATIONS
 from prd_settle.inputs.tables.settlement import PRD_CURVES, PRD_REGISTRATIONS
 from prd_settle.market import calendar
 from prd_settle.market.rules import Rules
 from prd_settle.output.sheets import Sheet
+from prd_settle.programs.commitments import Commitment, commitment_findings, commitments_of
 from prd_settle.programs.curve_rules import curve_findings
 from prd_settle.programs.curves import model_prd
 from prd_settle.programs.findings import Finding, Rule, Severity, plain
@@ -27,6 +29,10 @@ _STANDS = {
     "hourly": "An earlier update stands.",
     "none": "There is no default curve to stand in its place.",
 }
+_REGISTERED = (
+    "provider zone base_auction_mw third_auction_mw registrations nominal_mw shortfall_mw "
+    "credit_usd penalty_usd"
+)
 
 
 @dataclass(frozen=True)
@@ -38,6 +44,7 @@ class Check:
     registrations: pd.DataFrame
     parameters: list[str]
     warnings: list[Problem]
+    commitments: list[Commitment]
 
     def count(self, severity: Severity) -> int:
         """How many findings are of that severity."""
@@ -65,30 +72,38 @@ class Check:
                 for f in self.findings
             ),
         )
-        return [
+        sheets = [
             Sheet("prd_findings", findings, f"PRD findings for {self.day}", self.parameters),
             Sheet("prd_status", self.registrations, f"PRD in force on {self.day}"),
         ]
+        if self.commitments:
+            rows = ([each.terms[name] for name in _REGISTERED.split()] for each in self.commitments)
+            title = f"Registered against committed MW on {self.day}"
+            sheets.append(Sheet("prd_registered", table(_REGISTERED, rows), title))
+        return sheets
 
 
 def check_prd(day: date, locations: Sequence[Location], config: Config) -> Check:
     """Check the PRD in force on a day. Raises InputError only if the files cannot be used."""
-    tables = (PRD_REGISTRATIONS, PRD_CURVES, PRD_LOCATIONS, PNODES)
+    tables = (PRD_REGISTRATIONS, PRD_CURVES, PRD_LOCATIONS, PNODES, PRD_COMMITMENTS, CAPACITY_RATES)
     with read_tables(locations, tables, day, config, required=[PRD_REGISTRATIONS]) as data:
         problems, _ = model_prd(data, config.rules)
+        commitments = commitments_of(data)
         findings = [
             *location_findings(data),
             *registration_findings(data),
             *curve_findings(data, config.rules),
             *_inconsistent_curves(data, problems),
             *_late_updates(data, config.rules),
+            *commitment_findings(data, commitments),
         ]
         findings.sort(key=lambda f: (list(Severity).index(f.severity), f.prd_id, f.rule.section))
         registrations = _registrations(data, findings)
-        if registrations.empty:
+        if registrations.empty and not commitments:
             remedy = "Check --day against start_date and end_date in prd_registrations."
             raise InputError(Problem(f"No PRD is registered on {day}.", remedy))
-        return Check(day, findings, registrations, _parameters(day, config.rules), data.warnings)
+        parameters = _parameters(day, config.rules)
+        return Check(day, findings, registrations, parameters, data.warnings, commitments)
 
 
 def _inconsistent_curves(data: Tables, problems: list[Problem]) -> Iterator[Finding]:

@@ -1,26 +1,46 @@
-"""`prd compliance`: emergency shortfalls and observed compliance degrees, over one day or many."""
+"""`prd compliance`: shortfalls, what they cost, and observed compliance degrees, over any days."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 
 from prd_settle.config import Config
 from prd_settle.errors import InputError, Problem, listing
 from prd_settle.inputs import Location, Tables, read_rows, tables_of
-from prd_settle.inputs.tables.programs import EMERGENCY_EVENTS, PRD_LOAD
+from prd_settle.inputs.tables.invoice import CAPACITY_RATES, PRD_COMMITMENTS
+from prd_settle.inputs.tables.programs import EMERGENCY_EVENTS, PRD_LOAD, TEST
 from prd_settle.inputs.tables.settlement import PRD_CURVES, PRD_DISPATCH, PRD_REGISTRATIONS, RT_LMP
 from prd_settle.market import calendar
 from prd_settle.output.sheets import Sheet
 from prd_settle.programs import assessment, observed
 from prd_settle.programs.assessment import EmergencyRow, Tally, six_places
+from prd_settle.programs.commitments import commitments_of
 from prd_settle.programs.curve_rules import curve_findings
 from prd_settle.programs.curves import model_prd
 from prd_settle.programs.emergency import read_events
+from prd_settle.programs.exposure import (
+    EXPOSURE,
+    Assessed,
+    Exposure,
+    assess_day,
+    exposure_of,
+    missing_test_load,
+)
 from prd_settle.programs.findings import Rule, Severity
 from prd_settle.programs.results import PRICE_STATUS, price_warnings, table
 
-_TABLES = (PRD_REGISTRATIONS, PRD_CURVES, PRD_LOAD, PRD_DISPATCH, EMERGENCY_EVENTS, RT_LMP)
+_TABLES = (
+    PRD_REGISTRATIONS,
+    PRD_CURVES,
+    PRD_LOAD,
+    PRD_DISPATCH,
+    EMERGENCY_EVENTS,
+    RT_LMP,
+    PRD_COMMITMENTS,
+    CAPACITY_RATES,
+)
 
 
 @dataclass
@@ -35,6 +55,13 @@ class Compliance:
     has_events: bool = False  # whether there is a table of them, even an empty one
     on_dispatch: set[str] = field(default_factory=set)
     price_statuses: set[str | None] = field(default_factory=set)
+    assessed: list[Assessed] = field(default_factory=list)
+    tested_days: set[date] = field(default_factory=set)
+
+    @cached_property
+    def exposure(self) -> Exposure | None:
+        """What the shortfalls cost, once every day is added. None with no commitments or events."""
+        return exposure_of(self.assessed) if self.assessed and self.has_events else None
 
     @property
     def period(self) -> str:
@@ -63,6 +90,7 @@ class Compliance:
         )
         carried = (PRICE_STATUS, "load basis", "no table")
         cautions = [warning.cause for warning in self.warnings if warning.kind in carried]
+        of_exposure = [*cautions, *(w.cause for w in self.warnings if w.kind == EXPOSURE)]
         return [
             Sheet(
                 "prd_compliance",
@@ -80,6 +108,7 @@ class Compliance:
                 f"Observed compliance degree outside emergencies, {self.period}",
                 ["The SCED takes it as the compliance column of prd_registrations.", *cautions],
             ),
+            *(self.exposure.sheets(self.period, of_exposure) if self.exposure else ()),
         ]
 
 
@@ -118,7 +147,9 @@ def _absent_tables(given: set[str]) -> Iterator[Problem]:
 
 def _add_day(data: Tables, config: Config, result: Compliance) -> list[Problem]:
     """Add a day to the result, and return its problems."""
-    events, problems, warnings = read_events(data)
+    every, problems, warnings = read_events(data, with_tests=True)
+    events = [event for event in every if event.action != TEST]
+    tests = [event for event in every if event.action == TEST]
     faults, late = model_prd(data, config.rules)
     problems = [*data.problems, *problems, *faults]
     gaps = observed.find_prices(data, events)
@@ -132,8 +163,8 @@ def _add_day(data: Tables, config: Config, result: Compliance) -> list[Problem]:
     ]
     result.warnings += [*data.warnings, *warnings, *late]
     has_load = data.has_file(PRD_LOAD.name) or data.has_file(PRD_DISPATCH.name)
-    for prd in observed.observe(data, events):
-        name = prd.registration["prd_id"]
+    seen = {prd.registration["prd_id"]: prd for prd in observed.observe(data, events)}
+    for name, prd in seen.items():
         rows = list(assessment.emergency_rows(prd))
         gaps += assessment.missing_load(prd, rows) if has_load else []
         result.rows[name] += rows
@@ -141,6 +172,10 @@ def _add_day(data: Tables, config: Config, result: Compliance) -> list[Problem]:
         result.price_statuses.update(step.price_status for step in prd.steps)
         if any(interval.basis == PRD_DISPATCH.name for interval in prd.intervals):
             result.on_dispatch.add(name)
+    for commitment in commitments_of(data) if data.has_file(PRD_COMMITMENTS.name) else ():
+        result.assessed.append(assess_day(commitment, seen, events, tests))
+        gaps += missing_test_load(result.assessed[-1]) if has_load else []
+    result.tested_days.update(calendar.operating_day(test.start) for test in tests)
     return gaps
 
 
@@ -152,6 +187,13 @@ def _warnings(result: Compliance) -> Iterator[Problem]:
     rows = result.all_rows
     due = [row for row in rows if row.required_minutes]
     yield from price_warnings(result.price_statuses)
+    yield from result.exposure.warnings if result.exposure else ()
+    measured = {day.day for day in result.assessed for row in day.reductions if row.kind == TEST}
+    yield from about(
+        map(str, result.tested_days - measured),
+        "the test is not assessed, as no rpm registration in its zone has a commitment that day.",
+        "Add the commitment to prd_commitments.",
+    )
     yield from about(
         result.on_dispatch,
         "load is taken from prd_dispatch, which may be a cleared case and not what was consumed.",

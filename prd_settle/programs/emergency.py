@@ -9,6 +9,7 @@ from typing import Any
 from prd_settle.database import records
 from prd_settle.errors import Problem
 from prd_settle.inputs import Tables, times
+from prd_settle.inputs.tables.programs import TEST
 from prd_settle.market import calendar
 
 _EDGES = ("start", "end")
@@ -22,6 +23,7 @@ class Event:
     end: datetime
     zone: str | None
     action: str
+    is_assessed: bool = True  # under Manual 18 §8.4A
 
 
 def in_force(
@@ -41,7 +43,9 @@ def must_curtail(band_price: Any, lmp: Any) -> Any:
     return lmp >= band_price
 
 
-def read_events(data: Tables) -> tuple[list[Event], list[Problem], list[Problem]]:
+def read_events(
+    data: Tables, *, with_tests: bool = False
+) -> tuple[list[Event], list[Problem], list[Problem]]:
     """The rows of `emergency_events` that touch the day, with problems and warnings."""
     assert data.day is not None
     first, last = calendar.day_start(data.day), calendar.day_start(data.day + calendar.DAY)
@@ -69,8 +73,9 @@ def read_events(data: Tables) -> tuple[list[Event], list[Problem], list[Problem]
             continue
         if faults := _faults(start, end):
             problems += [Problem(*fault, file, number, "event time") for fault in faults]
-        else:
-            events.append(Event(start.instants[0], end.instants[0], row["zone"], row["action"]))
+        elif with_tests or row["action"] != TEST:
+            span = start.instants[0], end.instants[0]
+            events.append(Event(*span, row["zone"], row["action"], row["assessed"]))
     return events, problems, list(warnings.values())
 
 

@@ -1,4 +1,4 @@
-"""The rules of Manual 11 §12.1 that software can check, and what a check of one finds."""
+"""The rules of Manuals 11 and 18 that software can check, and what a check of one finds."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -40,14 +40,21 @@ class Rule(Enum):
     NO_RESPONSE_RATE = "12.1.2", Severity.NOTE, "RPM-committed PRD states its response rate"
     MESL_OUT_OF_REACH = "12.1.4", Severity.WARNING, "The curve reaches down to the MESL"
     CSP_PRD = "12.1.6", Severity.NOTE, "PRD without load responsibility is CSP-PRD"
+    NO_NOMINAL_VALUE = "3A.5", Severity.WARNING, "A committed registration has a nominal value"
+    UNDER_REGISTERED = "3A.6.1", Severity.WARNING, "A provider registers all that it committed"
 
     def __init__(self, section: str, severity: Severity, _asks: str) -> None:
         self.section, self.severity = section, severity
 
+    @property
+    def manual(self) -> int:
+        """The manual that the section is of."""
+        return 18 if self.section.startswith("3A") else 11
+
 
 @dataclass(frozen=True)
 class Finding:
-    """What one rule says of one PRD. `hours` are those it bears on, if not simply the day."""
+    """What a rule says of a PRD, or of a provider. `hours` are those it bears on, if not all."""
 
     rule: Rule
     prd_id: str
@@ -66,7 +73,7 @@ class Finding:
     @property
     def problem(self) -> Problem:
         """The finding as an error or a warning that cites its section."""
-        cause = f"{self.cause.removesuffix('.')} (Manual 11 §{self.rule.section})."
+        cause = f"{self.cause.removesuffix('.')} (Manual {self.rule.manual} §{self.rule.section})."
         kind = self.rule.name.lower().replace("_", " ")
         return Problem(cause, self.remedy, self.file, self.row, kind)
 

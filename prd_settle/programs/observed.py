@@ -14,14 +14,14 @@ from prd_settle.inputs import Tables, hourly_prices
 from prd_settle.inputs.tables.schema import TIME
 from prd_settle.market import calendar
 from prd_settle.programs.emergency import Event, in_force
-from prd_settle.programs.response import Curve, Step
+from prd_settle.programs.response import STEP_MINUTES, Curve, Step
 
 STEPS_IN_HOUR = 12
 
 
 @dataclass(frozen=True)
 class Interval:
-    """An hour or five minutes, as the load is metered. `steps` says which of the day's it spans."""
+    """An hour or a part of one, as the load is metered. `steps` are the day's that it spans."""
 
     steps: slice
     load_mw: Decimal | None
@@ -108,9 +108,9 @@ def _curves(data: Tables) -> dict[tuple[str, datetime], Curve]:
 def _intervals(
     starts: list[datetime], readings: dict[datetime, dict[str, Any]]
 ) -> Iterator[Interval]:
-    five_minute = {r["hour_start"] for r in readings.values() if r["minutes"] == 5}
+    minutes = {reading["hour_start"]: reading["minutes"] for reading in readings.values()}
     for first in range(0, len(starts), STEPS_IN_HOUR):
-        length = 1 if starts[first] in five_minute else STEPS_IN_HOUR
+        length = minutes.get(starts[first], 60) // STEP_MINUTES
         for n in range(first, first + STEPS_IN_HOUR, length):
             reading = readings.get(starts[n], {})
             yield Interval(slice(n, n + length), reading.get("load_mw"), reading.get("basis"))

@@ -199,3 +199,17 @@ def test_a_start_hour_that_the_day_lacks_is_refused(folder, hour):
     run = folder.run("dr", "schedule", "--start-hour", hour)
     assert run.status == 2
     assert f"no hour ending {hour!r}" in run.err
+
+
+def test_a_month_is_its_days_each_on_its_own(folder):
+    folder.write("dr_bids", HEADER, SLIDES_BID)
+    for n in range(1, 29):
+        folder.prices(EXAMPLE_2 if n % 2 else EXAMPLE_3, f"rt_lmp_{n}", day=f"2025-02-{n:02}")
+    hours = schedule(folder, "--month", "2025-02", "--start-hour", 3, day=None)
+    assert hours == " ".join(["5 6 7 13 14 15 5 6 7 13 14"] * 14)
+    assert value(folder) == 14 * 10 * ((20 - 5 + 50 + 3 * 50) + (4 * 50 - 5))
+    assert folder.last.out.splitlines()[4].split() == ["R", "28", "56", "154", "57,400.00"]
+
+    run = folder.run("dr", "schedule", "--start", "2025-02-28", "--end", "2025-03-01", day=None)
+    assert run.status == 2
+    assert "no real-time price for hours ending 1 to 24 of 2025-03-01" in run.err

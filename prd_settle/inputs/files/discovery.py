@@ -20,7 +20,8 @@ _RESULT_NAME = re.compile(
     r"(deviations|charges|prd_attribution|statement|unit_dispatch|binding_constraints"
     r"|reserve_prices|prd_response|bid_dispatch|summary|dr_schedule|interchange_\w+|prd_study_\w+"
     r"|branch_flows|interface_flows"
-    r"|reconciliation|prd_findings|prd_status|prd_compliance|prd_compliance_degree)\.csv"
+    r"|reconciliation|prd_findings|prd_status|prd_compliance|prd_compliance_degree"
+    r"|prd_(registered|exposure|shortfalls|reductions|credits)|left_out)\.csv"
 )
 _TABLE_ENDINGS = {".csv", ".tsv", ".txt", ".tab", ".dat", ".json", ".parquet", ".gz", ".zip"}
 _TABLE_ENDINGS |= {".xlsx", ".xlsm", ".xls", ".xlsb", ".ods"}

@@ -6,6 +6,7 @@ from prd_settle.inputs.tables.schema import Column, Kind, RowRule, Table, Timing
 from prd_settle.inputs.tables.settlement import PNODE, PRD_ID, megawatts
 
 EMERGENCY_ACTIONS = ("max_emergency_generation", "emergency_purchases", "voltage_reduction")
+TEST = "test"  # listed with the actions, but no emergency
 # The programmes that Manual 11 §12.1.1 closes to a PRD location, with their names in messages.
 OTHER_PROGRAMS = {
     "economic_load_response": "Economic Load Response",
@@ -32,12 +33,20 @@ def _moment(edge: str, pjm_word: str, doc: str) -> tuple[Column, ...]:
 
 EMERGENCY_EVENTS = Table(
     "emergency_events",
-    "Emergency actions under which PRD must curtail. Each needs one start and one end.",
+    "Emergency actions under which PRD must curtail, and PJM's tests. Each has a start and an end.",
     (
         *_moment("start", "beginning", "When the action began"),
         *_moment("end", "ending", "When it ended, not included"),
         Column("zone", Kind.ZONE, "Where it applied; blank for all of PJM"),
-        Column("action", Kind.CHOICE, "What PJM did", required=True, choices=EMERGENCY_ACTIONS),
+        Column(
+            "action", Kind.CHOICE, "What PJM did", required=True, choices=(*EMERGENCY_ACTIONS, TEST)
+        ),
+        Column(
+            "assessed",
+            Kind.FLAG,
+            "Whether PJM declared Performance Assessment Intervals for it",
+            default="true",
+        ),
     ),
     key=("start_utc", "start_ept", "start", "end_utc", "end_ept", "end", "zone", "action"),
 )

@@ -1,14 +1,15 @@
 """`dr schedule`: from bids and prices to each resource's hours."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date
 from decimal import Decimal
 
 from prd_settle import database
 from prd_settle.config import Config
-from prd_settle.errors import InputError, Problem
-from prd_settle.inputs import Location, hourly_prices, read_tables
+from prd_settle.errors import InputError, Problem, day_spans
+from prd_settle.inputs import Location, Tables, hourly_prices, read_rows, tables_of
 from prd_settle.inputs.tables.programs import DR_BIDS
 from prd_settle.inputs.tables.schema import TIME
 from prd_settle.inputs.tables.settlement import DA_LMP, RT_LMP
@@ -60,41 +61,61 @@ class DrDay:
     """Every resource's schedule for a market day."""
 
     day: date
-    market: Market
     resources: list[Scheduled]
+    warnings: list[Problem]
+
+    def rows(self, each: Scheduled) -> Iterator[tuple[object, ...]]:
+        """A resource's rows of `dr_schedule`: its optimal schedule if that was asked for."""
+        chosen, starts = each.optimal or each.hour_by_hour, calendar.intervals(self.day)
+        for h, (start, bid) in enumerate(zip(starts, each.day.bids, strict=True)):
+            yield (
+                each.resource.resource_id,
+                start,
+                calendar.hour_ending(start),
+                each.day.prices[h],
+                chosen.hours[h][0],
+                chosen.hours[h][1].value,
+                chosen.values[h],
+                *((bid.mw, bid.strike) if bid else (None, None)),
+                each.price_status[h],
+                self.day,
+            )
+
+
+@dataclass(frozen=True)
+class DrDays:
+    """The days, from `first` to `last`, on which any resource bid."""
+
+    first: date
+    last: date
+    market: Market
+    is_optimal: bool
+    days: list[DrDay]
     warnings: list[Problem]
 
     @property
     def title(self) -> str:
         """What the schedules are of."""
         market = "real time" if self.market is Market.RT else "day-ahead"
-        return f"Economic DR for {self.day}, {market}"
+        period = " to ".join(dict.fromkeys(map(str, (self.first, self.last))))
+        return f"Economic DR for {period}, {market}"
+
+    def by_resource(self) -> dict[str, list[tuple[DrDay, Scheduled]]]:
+        """Each resource's days, in order of id and day."""
+        found = defaultdict(list)
+        for day in self.days:
+            for each in day.resources:
+                found[each.resource.resource_id].append((day, each))
+        return dict(sorted(found.items()))
 
     def sheets(self) -> list[Sheet]:
-        """The table to write: the optimal schedules if they were asked for."""
-        starts = calendar.intervals(self.day)
-        rows = []
-        for each in self.resources:
-            chosen = each.optimal or each.hour_by_hour
-            rows += [
-                (
-                    each.resource.resource_id,
-                    start,
-                    calendar.hour_ending(start),
-                    each.day.prices[h],
-                    chosen.hours[h][0],
-                    chosen.hours[h][1].value,
-                    chosen.values[h],
-                    *((bid.mw, bid.strike) if bid else (None, None)),
-                    each.price_status[h],
-                )
-                for h, (start, bid) in enumerate(zip(starts, each.day.bids, strict=True))
-            ]
+        """The table to write."""
+        rows = (r for own in self.by_resource().values() for d, each in own for r in d.rows(each))
         columns = (
             "resource_id interval_start_utc hour_ending lmp curtailed reason value_usd "
-            "mw strike_price price_status"
+            "mw strike_price price_status operating_day"
         )
-        how = "the best in hindsight" if self.resources[0].optimal else "hour by hour"
+        how = "the best in hindsight" if self.is_optimal else "hour by hour"
         notes = [
             "Value is (LMP − strike price) × MW in a curtailed hour. It is not a settlement.",
             "Maximum down time and minimum released time follow PJM's proposal of May 2024.",
@@ -104,41 +125,66 @@ class DrDay:
 
 
 def schedule_dr(
-    day: date,
+    first: date,
+    last: date,
     locations: Sequence[Location],
     config: Config,
     market: Market,
     *,
     start_hour: str | None = None,
     optimal: bool = False,
-) -> DrDay:
-    """Schedule every resource that bid. `start_hour` is the hour ending of the real-time study."""
-    first, warnings = _first_hour(day, market, start_hour)
-    starts = calendar.intervals(day)
+) -> DrDays:
+    """Schedule each day on its own. `start_hour` is the hour ending at which a day's study begins.
+
+    Raises InputError with all days' problems.
+    """
     feed = RT_LMP if market is Market.RT else DA_LMP
-    with read_tables(
-        locations, (DR_BIDS, feed), day, config, required=[DR_BIDS], check=False
-    ) as data:
-        bids = read_bids(data, market)
-        needed = {
-            (resource.pnode_id, starts[hour])
-            for resource in bids.resources
-            for hour in range(first, len(starts))
-            if resource.bids[hour]
-        }
-        database.create(data.con, "bid_hours", {"pnode_id": "bigint", TIME: "timestamp"}, needed)
-        gaps = hourly_prices(data, feed.name, "from bid_hours")
-        if problems := [*data.problems, *bids.problems, *gaps]:
-            raise InputError(*problems)
-        if not bids.resources:
-            remedy = "Add a daily bid, a row with no time; or check --day."
-            raise InputError(Problem(f"dr_bids has no bid for {day}.", remedy, missing=True))
-        query = f"select pnode_id, {TIME}, lmp, price_status from hourly_{feed.name}"
-        prices = {
-            (pnode, start.replace(tzinfo=UTC)): (lmp, status)
-            for pnode, start, lmp, status in data.con.execute(query).fetchall()
-        }
-        warnings += [*data.warnings, *bids.warnings]
+    days, problems = [], list[Problem]()
+    with read_rows(locations, (DR_BIDS, feed), config, first, last) as typed:
+        for day in calendar.days_between(first, last):
+            with tables_of(typed, day, config) as data:
+                try:
+                    days.append(_schedule_day(data, feed.name, market, start_hour, optimal))
+                except InputError as error:
+                    problems += error.problems
+        if not any(source.table == DR_BIDS.name for source in typed.sources):
+            remedy = "Add a file whose name starts with dr_bids."
+            problems.append(
+                Problem("There is no dr_bids table.", remedy, kind="no table", missing=True)
+            )
+    if problems:
+        raise InputError(*dict.fromkeys(problems))
+    warnings = list(dict.fromkeys(warning for day in days for warning in day.warnings))
+    if idle := [day.day for day in days if not day.resources]:
+        remedy = "Add a daily bid, a row with no time; or check --day."
+        warnings.append(Problem(f"dr_bids has no bid for {day_spans(idle)}.", remedy, missing=True))
+        if len(idle) == len(days):
+            raise InputError(warnings[-1])
+    return DrDays(first, last, market, optimal, [day for day in days if day.resources], warnings)
+
+
+def _schedule_day(
+    data: Tables, feed: str, market: Market, start_hour: str | None, optimal: bool
+) -> DrDay:
+    assert data.day is not None
+    first, warnings = _first_hour(data.day, market, start_hour)
+    starts = calendar.intervals(data.day)
+    bids = read_bids(data, market)
+    needed = {
+        (resource.pnode_id, starts[hour])
+        for resource in bids.resources
+        for hour in range(first, len(starts))
+        if resource.bids[hour]
+    }
+    database.create(data.con, "bid_hours", {"pnode_id": "bigint", TIME: "timestamp"}, needed)
+    gaps = hourly_prices(data, feed, "from bid_hours")
+    if problems := [*data.problems, *bids.problems, *gaps]:
+        raise InputError(*problems)
+    query = f"select pnode_id, {TIME}, lmp, price_status from hourly_{feed}"
+    prices = {
+        (pnode, start.replace(tzinfo=UTC)): (lmp, status)
+        for pnode, start, lmp, status in data.con.execute(query).fetchall()
+    }
     resources = []
     for resource in bids.resources:
         own = [prices.get((resource.pnode_id, start), (None, None)) for start in starts]
@@ -146,8 +192,8 @@ def schedule_dr(
         plain = Schedule.of(hours, schedules.hour_by_hour(hours))
         best = Schedule.of(hours, schedules.optimal(hours)) if optimal else None
         resources.append(Scheduled(resource, hours, [status for _, status in own], plain, best))
-    warnings += price_warnings(prices[key][1] for key in needed)
-    return DrDay(day, market, resources, warnings)
+    warnings += [*data.warnings, *bids.warnings, *price_warnings(prices[key][1] for key in needed)]
+    return DrDay(data.day, resources, warnings)
 
 
 def _first_hour(day: date, market: Market, label: str | None) -> tuple[int, list[Problem]]:
