@@ -28,6 +28,13 @@ if TYPE_CHECKING:
 
 Progress = Callable[[int, int], None]
 _Choice = TypeVar("_Choice", bound=StrEnum)
+_FRAMES = (*RESULT_TABLES, "left_out", "capacity_obligations", "prd_capacity", "prd_credits")
+
+
+def _no_frame() -> pd.DataFrame:
+    import pandas as pd
+
+    return pd.DataFrame()
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +52,10 @@ class Settlement:
     charges: pd.DataFrame = field(repr=False)
     prd_attribution: pd.DataFrame = field(repr=False)
     statement: pd.DataFrame = field(repr=False)
+    left_out: pd.DataFrame = field(repr=False, default_factory=_no_frame)
+    capacity_obligations: pd.DataFrame = field(repr=False, default_factory=_no_frame)
+    prd_capacity: pd.DataFrame = field(repr=False, default_factory=_no_frame)
+    prd_credits: pd.DataFrame = field(repr=False, default_factory=_no_frame)
 
 
 def compute(
@@ -87,7 +98,7 @@ def compute(
             results.summary()[-1]["reading_range_usd"],
             record.warnings,
             database.frame(con, f"{by_lse} order by lse"),
-            **{table: database.frame(con, results.query(table)) for table in RESULT_TABLES},
+            **{table: database.frame(con, results.query(table)) for table in _FRAMES},
         )
 
 

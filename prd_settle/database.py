@@ -150,6 +150,17 @@ def create(
     )
 
 
+def no_rows(types: Mapping[str, str]) -> str:
+    """A query that has those columns and no rows."""
+    return f"select {', '.join(f'null::{t} as {quoted(n)}' for n, t in types.items())} where false"
+
+
+def empty_table(name: str, types: Mapping[str, str]) -> str:
+    """The statement that makes a table with those columns."""
+    columns = ", ".join(f"{quoted(column)} {kind}" for column, kind in types.items())
+    return f"create or replace table {name} ({columns})"
+
+
 def records(con: Connection, query: str) -> list[dict[str, Any]]:
     """A query's rows as dicts."""
     rows = con.execute(query).fetchall()

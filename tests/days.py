@@ -73,3 +73,31 @@ def amounts(settlement):
     """The statement as {(account, line item): amount}."""
     rows = settlement.statement.itertuples()
     return {(row.account, row.line_item): row.amount_usd for row in rows}
+
+
+def worked_invoice():
+    """The worked day of docs/invoice.md, in 2025/26: ACME's peak loads and FLEXCO's PRD, in BGE."""
+    year = {"delivery_year": "2025/26", "zone": "BGE"}
+    return {
+        "capacity_rates": [
+            year
+            | {"scaling_factor": "1.025542168199", "forecast_pool_requirement": "0.9387"}
+            | {"capacity_price": "471.204637", "ctr_credit_rate": "164.22"}
+        ],
+        "peak_loads": [year | {"lse": "ACME", "plc_mw": 100, "nspl_mw": 110}],
+        "line_rates": [year | {"line_item": 1100, "rate": 36_500, "per": "MW-year"}],
+        "prd_commitments": [year | {"provider": "FLEXCO", "base_auction_mw": 135}],
+        "prd_registrations": [
+            {"prd_id": "F1", "provider": "FLEXCO", "provider_type": "CSP", "lse": "ACME"}
+            | {"zone": "BGE", "pnode_id": 7, "max_mw": 200, "commitment": "rpm"}
+            | {"plc_mw": 200, "fsl_mw": 70, "loss_factor": "1.05"}
+        ],
+    }
+
+
+def invoiced_day(day):
+    """`flat_day` moved to BGE, with `worked_invoice`. Its energy lines come to $144,000."""
+    tables = flat_day(day)
+    for row in (*tables["da_demand"], *tables["rt_load"], *tables["pricing_points"]):
+        row["zone"] = "BGE"
+    return tables | worked_invoice()

@@ -8,6 +8,7 @@ from pathlib import Path
 from prd_settle.database import literal
 from prd_settle.errors import RunError
 from prd_settle.inputs import Findings, TypedRows
+from prd_settle.inputs.tables import ALL_TABLES
 from prd_settle.store.tables import parquet
 
 _ROWS_IN_A_GROUP = 30_720
@@ -33,10 +34,9 @@ class Share:
         try:
             for name in self.findings.tables:
                 rows = parquet([self.folder / f"{name}.parquet"])
-                typed.con.execute(
-                    f"create table typed_{name} as from {rows} where {days} "
-                    f"union all from {rows} where operating_day is null"
-                )
+                if not ALL_TABLES[name].has_period:  # whose other days show what has lapsed
+                    rows += f" where {days} union all from {rows} where operating_day is null"
+                typed.con.execute(f"create table typed_{name} as from {rows}")
         except BaseException:
             typed.close()
             raise

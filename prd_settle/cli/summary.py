@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from prd_settle.cli.common import number, print_table, say
+from prd_settle.errors import listing
 
 if TYPE_CHECKING:
     from prd_settle.settlement import Results
@@ -20,7 +21,7 @@ _COLUMNS = {
 
 
 def print_summary(results: Results) -> None:
-    """Print each LSE's totals, and under what readings and prices they hold."""
+    """Print each account's totals, and under what readings and prices they hold."""
     (record,) = results.days
     *lses, total = results.summary()
     say(f"Operating day {record.day}, at {record.price_status} prices")
@@ -35,6 +36,11 @@ def print_summary(results: Results) -> None:
     if len(lses) > 1:
         rows.append(_row("All", total))
     print_table(["LSE", *(title for title, _ in _COLUMNS.values())], rows)
+    query = "select line_item, list(distinct account order by account) from left_out group by all"
+    if left_out := results.con.execute(f"{query} order by all").fetchall():
+        say("\nLeft out of these amounts, for want of a term:")
+        for line, accounts in left_out:
+            say(f"  line {line}, for {listing(accounts)}")
     say("\nA positive amount is owed to PJM. Saved: the charge that the PRD exemption avoided.")
     say("Rides on reading: the highest of the nine readings' totals less the lowest.")
 

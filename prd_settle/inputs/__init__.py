@@ -28,6 +28,7 @@ from prd_settle.inputs.hourly import (
     price_gaps,
 )
 from prd_settle.inputs.merge.names import fold
+from prd_settle.inputs.merge.other_days import SHOWN_TERMS
 from prd_settle.inputs.merge.standing import rows_by_day, tables_of
 from prd_settle.inputs.merge.tables import Tables, create_calendar, problems_of, warnings_of
 from prd_settle.inputs.rows import times
@@ -37,6 +38,7 @@ from prd_settle.inputs.rows.typed_rows import Findings, TypedRows
 from prd_settle.inputs.tables.schema import Table
 
 __all__ = [
+    "SHOWN_TERMS",
     "STORE_MARKER",
     "Bill",
     "Billed",

@@ -11,6 +11,14 @@ from prd_settle.settlement.findings import DayFindings, Row, name_of
 
 def problems(found: DayFindings) -> Iterator[Problem]:
     """Every gap, but for those that a fault already reported accounts for."""
+    if not found.is_invoice_alone:
+        yield from _of_positions(found)
+    for table, gaps in found.price_gaps.items():
+        if not found.is_spoilt(table, "pricing_points"):
+            yield from gaps
+
+
+def _of_positions(found: DayFindings) -> Iterator[Problem]:
     places, has_demand = found.gaps["places"], found.overview["has_demand"]
     if not has_demand and not found.options.no_da_position and not found.is_spoilt("da_demand"):
         remedy = "Add the cleared demand. If nothing cleared, say so with --no-da-position."
@@ -25,9 +33,6 @@ def problems(found: DayFindings) -> Iterator[Problem]:
             yield _no_rows(found, "rt_load", whose, "Add the metered load, or check --day.")
     if not found.is_spoilt("da_demand", "rt_load", "pricing_points"):
         yield from (_no_point(place) for place in places if place["lacks_point"])
-    for table, gaps in found.price_gaps.items():
-        if not found.is_spoilt(table, "pricing_points"):
-            yield from gaps
 
 
 def _no_rows(found: DayFindings, table: str, more: str, remedy: str) -> Problem:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from prd_settle import database, resources
+from prd_settle import database
 from prd_settle.database import Connection
 from prd_settle.errors import InputError, Problem, RunError
 from prd_settle.inputs import Tables, average_prices, problems_of, warnings_of
@@ -14,7 +14,7 @@ from prd_settle.market.rules import Dated, Rules
 from prd_settle.market.zones import ZONES
 from prd_settle.programs.curve_rules import rising_prices
 from prd_settle.programs.curves import model_prd_by_day
-from prd_settle.settlement import completeness, notices
+from prd_settle.settlement import completeness, invoice, invoice_notices, notices
 from prd_settle.settlement.findings import findings_by_day
 from prd_settle.settlement.results import DayRecord, Options, Results
 
@@ -23,6 +23,7 @@ POSITIONS = (
     "staging/places",
     "staging/dispatch_hours",
     "determinants/nodal_positions",
+    "determinants/reconciled_positions",
     "determinants/needed_prices",
     "results/prices",
     "staging/day_statuses",
@@ -38,6 +39,10 @@ DETERMINANTS = (
     "results/prd_attribution",
 )
 CHARGES = ("results/charges", "results/statement")
+# The columns of the common row that only some families give.
+_SOMETIMES = {"contract_id": "varchar"} | dict.fromkeys(
+    ("quantity_mw_days", "rate_usd_per_mw_day"), "decimal(18, 6)"
+)
 # Each must find nothing.
 CHECKS = (
     "exempt_within_gross",
@@ -76,11 +81,16 @@ def check_days(data: Tables, options: Mapping[date, Options]) -> list[CheckedDay
     for table in ("da_lmp", "rt_lmp"):
         average_prices(data.con, table)
     database.build(data.con, *POSITIONS)
+    with_invoice = invoice.find_determinants(data)
     sources = tuple(source for source in data.sources if source.rows)
     checked = []
-    for found in findings_by_day(data, options):
+    for found in findings_by_day(data, options, with_invoice=with_invoice):
         curves = [fault for fault in of_curves if fault.bears_on(found.day)]
-        problems = (*problems_of([*found.faults, *curves]), *completeness.problems(found))
+        problems = (
+            *problems_of([*found.faults, *curves]),
+            *invoice_notices.problems(found),
+            *completeness.problems(found),
+        )
         warnings = (*notices.warnings(found), *warnings_of([*curves, *found.faults]))
         status = PriceStatus(found.overview["price_status"])
         record = DayRecord(found.day, found.options, status, warnings, sources)
@@ -96,13 +106,16 @@ def settle_days(data: Tables, days: Sequence[DayRecord]) -> tuple[Results, dict[
     con = data.con
     _drop_days(con, set(data.days).difference(record.day for record in days))
     database.build(con, *DETERMINANTS)
-    written = {path.stem for path in (resources.folder("sql") / "charges").iterdir()}
-    families = sorted({line.family for line in lines.LINES.values()} & written)
-    database.define(con, *(f"charges/{family}" for family in families))
-    each = " union all by name ".join(f"from {family}" for family in families)
-    con.execute(f"create or replace view line_rows as {each}")
+    families = list(dict.fromkeys(line.family for line in lines.LINES.values()))
+    if with_invoice := invoice.is_called_for(con):
+        families += invoice.HEDGES
+    else:
+        families = [family for family in families if family not in invoice.FAMILIES]
+    database.define(con, "determinants/line_prices", *(f"charges/{name}" for name in families))
+    each = [database.no_rows(_SOMETIMES), *(f"from {family}" for family in families)]
+    con.execute(f"create or replace view line_rows as {' union all by name '.join(each)}")
     database.build(con, *CHARGES)
-    withheld = _failed_checks(con)
+    withheld = _failed_checks(con, (*CHECKS, *invoice.CHECKS) if with_invoice else CHECKS)
     _drop_days(con, set(withheld))
     return Results(con, tuple(record for record in days if record.day not in withheld)), withheld
 
@@ -118,12 +131,11 @@ def _declare(con: Connection, options: Mapping[date, Options]) -> None:
     )
     zones = ((zone.name, zone.pnode_id, zone.region) for zone in ZONES.values())
     database.create(con, "zones", {"zone": text, "pnode_id": "bigint", "region": text}, zones)
-    database.create(
-        con,
-        "line_items",
-        {"line_item": "integer", "name": text, "family": text, "is_always_stated": "boolean"},
-        ((line.id, line.name, line.family, line.is_always_stated) for line in lines.LINES.values()),
-    )
+    terms = dict.fromkeys(("name", "family", "market", "component", "basis"), text)
+    terms |= {"is_always_stated": "boolean", "is_credit": "boolean", "months_later": "integer"}
+    every = (*lines.LINES.values(), *invoice.users_lines(con))
+    rows = ((line.id, *(getattr(line, term) for term in terms)) for line in every)
+    database.create(con, "line_items", {"line_item": "bigint"} | terms, rows)
 
 
 def _drop_days(con: Connection, days: set[date]) -> None:
@@ -131,9 +143,9 @@ def _drop_days(con: Connection, days: set[date]) -> None:
         con.execute(f"delete from {table} where {database.is_one_of(days)}")
 
 
-def _failed_checks(con: Connection) -> dict[date, RunError]:
+def _failed_checks(con: Connection, checks: Sequence[str]) -> dict[date, RunError]:
     failed: dict[date, RunError] = {}
-    for name in CHECKS:
+    for name in checks:
         for day, bad in database.records_by_day(con, database.sql_text(f"checks/{name}")).items():
             first = ", ".join(f"{column} {value}" for column, value in bad[0].items())
             error = RunError(

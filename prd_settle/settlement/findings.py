@@ -8,11 +8,15 @@ from typing import Any, TypeAlias
 from prd_settle.database import records_by_day, sql_text
 from prd_settle.errors import Problem
 from prd_settle.inputs import Fault, Source, Tables, price_gaps
+from prd_settle.settlement import invoice
 from prd_settle.settlement.results import Options
 
 Row: TypeAlias = dict[str, Any]
 GAPS = ("days", "places", "load", "demand", "overlaps", "dispatch", "price_files", "rates")
-_NEEDED = {"da_lmp": "from needed_prices where needs_da", "rt_lmp": "from needed_prices"}
+_NEEDED = {
+    "da_lmp": "from needed_prices where needs_da",
+    "rt_lmp": "from needed_prices where needs_rt",
+}
 
 
 @dataclass(frozen=True)
@@ -31,14 +35,33 @@ class DayFindings:
         """Its row of `gaps/days.sql`."""
         return self.gaps["days"][0]
 
+    @property
+    def has_refused_terms(self) -> bool:
+        """Whether a fault stops the day in a table of the lines beyond energy."""
+        is_given = any(source.table in invoice.OWN_TABLES for source in self.sources)
+        tables = (*invoice.OWN_TABLES, "prd_registrations")
+        return is_given and any(not f.is_warning and f.table in tables for f in self.faults)
+
+    @property
+    def is_invoice_alone(self) -> bool:
+        """Whether the day has lines that need no demand or load, and there is no file of either."""
+        has_files = any(source.table in ("da_demand", "rt_load") for source in self.sources)
+        has_rows = self.overview["has_demand"] or self.overview["has_load"]
+        has_accounts = self.overview["has_providers"] or self.overview["has_other_accounts"]
+        return bool((has_accounts or self.has_refused_terms) and not has_files and not has_rows)
+
     def is_spoilt(self, *tables: str) -> bool:
         """Whether a fault has left one of these tables with gaps that need no report too."""
         return any(fault.spoils and fault.table in tables for fault in self.faults)
 
 
-def findings_by_day(data: Tables, options: Mapping[date, Options]) -> Iterator[DayFindings]:
+def findings_by_day(
+    data: Tables, options: Mapping[date, Options], *, with_invoice: bool
+) -> Iterator[DayFindings]:
     """Each day's findings, in order."""
     gaps = {name: records_by_day(data.con, sql_text(f"gaps/{name}")) for name in GAPS}
+    for name in invoice.GAPS:
+        gaps[name] = records_by_day(data.con, sql_text(f"gaps/{name}")) if with_invoice else {}
     prices = {table: price_gaps(data, table, needed) for table, needed in _NEEDED.items()}
     needed = _needed_pnodes(data)
     for day in data.days:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from prd_settle.errors import Problem, listing
 from prd_settle.inputs import describe_hours
 from prd_settle.market import lines
+from prd_settle.settlement import invoice_notices
 from prd_settle.settlement.findings import DayFindings, Row, name_of
 
 _STATUSES = {
@@ -20,7 +21,7 @@ _OF_PLACES = {
         "If demand cleared for it, add that to da_demand.",
     ),
     "has_idle_prd": (
-        "PRD is registered where its LSE has no load, so it earns nothing: {places}.",
+        "PRD is registered where its LSE has no load, so it earns no exemption: {places}.",
         "Check lse and zone in prd_registrations.",
     ),
     "falls_back": (
@@ -38,6 +39,9 @@ _OF_PLACES = {
 def warnings(found: DayFindings) -> Iterator[Problem]:
     """The day's warnings, the weightiest first."""
     yield from _of_prices(found.gaps["price_files"])
+    yield from invoice_notices.warnings(found)
+    if found.is_invoice_alone:
+        return
     yield from _of_rates(found)
     is_meant = found.options.no_da_position and not found.overview["has_demand"]
     for flag, (cause, remedy) in _OF_PLACES.items():

@@ -20,11 +20,10 @@ from prd_settle.inputs import (
     warnings_of,
 )
 from prd_settle.inputs.tables import ALL_TABLES
-from prd_settle.inputs.tables.settlement import TABLES
 from prd_settle.market import calendar
 from prd_settle.settlement.chunks import chunks
 from prd_settle.settlement.engine import check_days
-from prd_settle.settlement.results import Options
+from prd_settle.settlement.results import INPUT_TABLES, Options
 
 _Checked = tuple[date, tuple[Problem, ...], tuple[Problem, ...]]
 _PRICES = ("da_lmp", "rt_lmp")
@@ -59,7 +58,7 @@ def survey(
     """Check one day, or every day that has rows, just as settling it would."""
     with read_rows(locations, list(ALL_TABLES.values()), config, day, day) as typed:
         files = [Contents(source, _covers(typed, source)) for source in typed.sources]
-        own = tuple(table.name for table in TABLES)
+        own = tuple(table.name for table in INPUT_TABLES)
         faults = [fault for fault in typed.faults if fault.bears_on(day)]
         with_positions = [day] if day else _days(typed, _POSITIONS)
         days = sorted({*with_positions, *_days(typed, _PRICES)})

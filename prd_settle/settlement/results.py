@@ -1,8 +1,8 @@
 """Settled days: their tables, and what is recorded with each."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date, time
 from decimal import Decimal
 from typing import Any, Self
@@ -12,12 +12,16 @@ from prd_settle.config import Config
 from prd_settle.database import Connection
 from prd_settle.errors import Problem
 from prd_settle.inputs import Source
+from prd_settle.inputs.tables import invoice, settlement
 from prd_settle.market.choices import ExemptionCap, PriceStatus, PriceTest
+from prd_settle.settlement.invoice_tables import INVOICE_TABLES
 
+INPUT_TABLES = (*settlement.TABLES, *invoice.TABLES)
 # Each table with its key. All of them have `operating_day`.
 RESULT_TABLES = {
     "deviations": "lse, zone, interval_start_utc",
-    "charges": "lse, zone, pnode_id, interval_start_utc, line_item, determinant",
+    "charges": "lse, zone, pnode_id, interval_start_utc, line_item, determinant, contract_id, "
+    "operating_day",
     "prd_attribution": "prd_id, interval_start_utc",
     "statement": "operating_day, account, line_item",
 }
@@ -25,6 +29,9 @@ EVIDENCE_TABLES = {
     "prices": "market, pnode_id, interval_start_utc",
     "readings": "lse, zone, interval_start_utc, price_test, exemption_cap",
 }
+KEYS = (
+    RESULT_TABLES | EVIDENCE_TABLES | {n: f"operating_day, {k}" for n, k in INVOICE_TABLES.items()}
+)
 
 
 @dataclass(frozen=True)
@@ -62,12 +69,17 @@ class Results:
     con: Connection
     days: tuple[DayRecord, ...]
     in_order: tuple[str, ...] = ()  # tables that are sorted by their key already
+    # Columns that an older release did not have, and that its results are given back without.
+    never_stored: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     def query(self, table: str) -> str:
         """A result or evidence table, sorted by its key."""
         if table in self.in_order:
             return f"from {table}"
-        return f"from {table} order by {(RESULT_TABLES | EVIDENCE_TABLES)[table]}"
+        absent = ", ".join(self.never_stored.get(table, ()))
+        return (
+            f"select *{f' exclude ({absent})' * bool(absent)} from {table} order by {KEYS[table]}"
+        )
 
     @contextmanager
     def of_day(self, record: DayRecord) -> Iterator["Results"]:
@@ -89,5 +101,5 @@ class Results:
         return {record.day: nets.get(record.day, Decimal("0.00")) for record in self.days}
 
     def summary(self) -> list[dict[str, Any]]:
-        """A row of totals for each LSE, and last a row with no `lse` for all of them."""
+        """A row of totals for each account, and last a row with no `lse` for all of them."""
         return database.records(self.con, database.sql_text("results/summary"))

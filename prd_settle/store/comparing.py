@@ -7,6 +7,7 @@ from itertools import groupby
 from prd_settle.database import Connection, is_one_of, quoted
 from prd_settle.store import tables
 from prd_settle.store.reading import Version
+from prd_settle.store.views import as_stored
 
 
 def differences(
@@ -21,6 +22,9 @@ def differences(
         return version.manifest.product_version
 
     found: dict[date, str] = {}
+    held = {name for version in versions for name in version.manifest.tables}
+    held.update(tables.with_rows(con, fresh) if versions else ())
+    fresh = {name: query for name, query in fresh.items() if name in held}
     for _, group in groupby(sorted(versions, key=release), release):
         alike = list(group)
         for name, query in fresh.items():
@@ -33,9 +37,9 @@ def _days_that_differ(
     con: Connection, name: str, query: str, versions: Sequence[Version]
 ) -> list[date]:
     """Columns that only one side has, as after an upgrade, are not compared."""
-    stored = f"from {tables.parquet([version.file(name) for version in versions])}"
+    stored = as_stored(versions, name)
     shared = set(tables.columns_of(con, query)) & set(tables.columns_of(con, stored))
-    columns = ", ".join(map(quoted, sorted(shared.difference(tables.PROVENANCE))))
+    columns = ", ".join(map(quoted, sorted(shared.difference(tables.NOT_COMPARED))))
     days = is_one_of(version.day for version in versions)
     rows = con.execute(
         f"select distinct operating_day from (select {columns}, 1 as side from ({query}) "

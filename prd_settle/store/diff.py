@@ -14,6 +14,7 @@ from prd_settle.market import calendar
 from prd_settle.output.csv_files import write_csv
 from prd_settle.store import tables
 from prd_settle.store.reading import Store, Version
+from prd_settle.store.views import rows_of
 
 _SETTINGS = ("price_test", "exemption_cap", "bid_deadline", "price_status", "product_version")
 _QUANTITIES = ("rt_load_mwh", "gross_deviation_mwh", "exempt_mwh", "charged_deviation_mwh")
@@ -96,9 +97,8 @@ def compare(old: Version, new: Version) -> Difference:
     with database.connect() as con:
         for side, version in (("old", old), ("new", new)):
             version.check()
-            for name in tables.NAMES:
-                rows = tables.parquet([version.file(name)])
-                con.execute(f"create temp view {side}_{name} as from {rows}")
+            for name in tables.COMPARED:
+                con.execute(f"create temp view {side}_{name} as {rows_of([version], name)}")
         inputs = (_table_changes(con, table) for table in tables.INPUTS.values())
         return Difference(
             new.day,

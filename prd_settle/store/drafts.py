@@ -52,14 +52,19 @@ def write_drafts(
     for folder in folders.values():
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir()
-    jobs = (partial(_write_table, results, name, folders) for name in tables.NAMES)
-    counts = dict(zip(tables.NAMES, database.together(results.con, *jobs), strict=True))
+    names = tables.with_rows(results.con, tables.NAMES)
+    jobs = (partial(_write_table, results, name, folders) for name in names)
+    counts = dict(zip(names, database.together(results.con, *jobs), strict=True))
     nets = results.net_amounts()
 
     def seal(record: DayRecord) -> None:
         folder, written = folders[record.day], {}
         for name, rows in counts.items():
-            flush(path := folder / f"{name}.parquet")
+            path = folder / f"{name}.parquet"
+            if name in tables.OPTIONAL and not rows.get(record.day):
+                path.unlink()
+                continue
+            flush(path)
             written[name] = StoredTable(rows.get(record.day, 0), sha256(path))
         net = str(nets[record.day])
         Manifest(record, __version__, read_at, datetime.now(UTC), net, written).write(folder)

@@ -12,8 +12,10 @@ from prd_settle.errors import InputError, Problem, RunError
 from prd_settle.inputs import Source
 from prd_settle.market.choices import ExemptionCap, PriceStatus, PriceTest
 from prd_settle.settlement import DayRecord, Options
+from prd_settle.store.tables import OPTIONAL
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # of a version that has more of the invoice than energy and operating reserve
+LAYOUT_FORMAT = 1  # of the store's folders, and of any other version
 FILE_NAME = "manifest.json"
 RESTORE = "Restore it from a backup, or settle the day again to add a sound version."
 _SEAL = "manifest_sha256"
@@ -46,11 +48,16 @@ class Manifest:
     net_amount_usd: str
     tables: Mapping[str, StoredTable]
 
+    @property
+    def format_version(self) -> int:
+        """The oldest format that holds it, so that an earlier release opens all that it can."""
+        return LAYOUT_FORMAT if OPTIONAL.keys().isdisjoint(self.tables) else FORMAT_VERSION
+
     def as_json(self) -> dict[str, Any]:
         """The manifest as it is stored, but for its own checksum."""
         record, options = self.record, self.record.options
         return {
-            "format_version": FORMAT_VERSION,
+            "format_version": self.format_version,
             "product_version": self.product_version,
             "operating_day": record.day.isoformat(),
             "version": record.version,
@@ -95,11 +102,11 @@ def read_manifest(folder: Path) -> Manifest:
         raise DamageError(path, f"is not a manifest: {error!r}.") from None
 
 
-def read_json(path: Path) -> dict[str, Any]:
+def read_json(path: Path, newest: int = FORMAT_VERSION) -> dict[str, Any]:
     """One of the store's JSON files, if its format is one that this release knows."""
     try:
         content: dict[str, Any] = json.loads(path.read_text(encoding="utf-8-sig"))
-        is_newer = content["format_version"] > FORMAT_VERSION
+        is_newer = content["format_version"] > newest
     except OSError as error:
         raise DamageError(path, f"cannot be opened: {error.strerror}.") from None
     except (KeyError, TypeError, ValueError):
@@ -107,7 +114,7 @@ def read_json(path: Path) -> dict[str, Any]:
     if is_newer:
         cause = (
             f"is in store format {content['format_version']}, from a newer prd-settle. "
-            f"This release knows format {FORMAT_VERSION}."
+            f"This release knows format {newest}."
         )
         raise InputError(Problem(cause, "Upgrade prd-settle.", str(path), kind="newer format"))
     return content

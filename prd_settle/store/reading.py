@@ -15,8 +15,15 @@ from prd_settle.database import Connection
 from prd_settle.errors import InputError, Problem, listing
 from prd_settle.inputs import STORE_MARKER, Tables, create_calendar
 from prd_settle.settlement import DayRecord, Results
-from prd_settle.store import tables
-from prd_settle.store.manifest import FILE_NAME, DamageError, Manifest, read_json, read_manifest
+from prd_settle.store import tables, views
+from prd_settle.store.manifest import (
+    FILE_NAME,
+    LAYOUT_FORMAT,
+    DamageError,
+    Manifest,
+    read_json,
+    read_manifest,
+)
 
 DAYS = "days"
 _DAY = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
@@ -48,6 +55,8 @@ class Version:
     def check(self, *names: str) -> None:
         """Raise DamageError unless those tables, or all, are byte for byte as they were stored."""
         for name in names or self.manifest.tables:
+            if name in tables.OPTIONAL and name not in self.manifest.tables:
+                continue
             try:
                 found = sha256(self.file(name))
             except OSError as error:
@@ -66,7 +75,7 @@ class Store:
             raise InputError(Problem("is not a folder.", "Name a folder as --store.", str(path)))
         if (marker := self.path / STORE_MARKER).exists():
             try:
-                read_json(marker)
+                read_json(marker, LAYOUT_FORMAT)
             except DamageError as error:
                 remedy = "Delete this one file. The next run that stores a day writes it again."
                 raise InputError(Problem(error.problem.cause, remedy, str(marker))) from None
@@ -128,7 +137,8 @@ class Store:
                 one.check()
             define_views(con, chosen)
             create_calendar(con, [one.day for one in chosen])
-            yield Results(con, tuple(one.manifest.record for one in chosen))
+            records = tuple(one.manifest.record for one in chosen)
+            yield Results(con, records, never_stored=views.columns_never_stored(con, chosen))
 
     def _nothing(self, first: date | None, last: date | None) -> InputError:
         when = f" from {first}" * bool(first) + f" up to {last}" * bool(last)
@@ -145,22 +155,17 @@ class Store:
 def define_views(con: Connection, versions: Sequence[Version]) -> None:
     """A view of each table across the versions."""
     for name in tables.NAMES:
-        con.execute(f"create temp view {name} as {_rows(versions, name)}")
+        con.execute(f"create temp view {name} as {views.rows_of(versions, name)}")
 
 
 def stored_input(con: Connection, versions: Sequence[Version]) -> Tables:
     """The input of versions of different days, as tables that can be settled again."""
-    for name in tables.INPUTS:
-        con.execute(f"create table {name} as {_rows(versions, name)}")
+    for name in (*tables.INPUTS, tables.OTHER_DAYS):
+        con.execute(f"create table {name} as {views.rows_of(versions, name)}")
     days = tuple(sorted(version.day for version in versions))
     create_calendar(con, days)
     sources = {(s.name, s.table): s for v in versions for s in v.manifest.record.sources}
     return Tables(con, days, sources=tuple(sources.values()))
-
-
-def _rows(versions: Sequence[Version], name: str) -> str:
-    alike = len({version.manifest.product_version for version in versions}) == 1
-    return f"from {tables.parquet([version.file(name) for version in versions], alike=alike)}"
 
 
 def sha256(path: Path) -> str:

@@ -33,7 +33,7 @@ def fingerprints(data: Tables, records: Sequence[DayRecord]) -> dict[date, str]:
         r.day: [code, r.options.price_test, r.options.exemption_cap, r.options.bid_deadline]
         for r in records
     }
-    for name in tables.INPUTS:
+    for name in tables.with_rows(data.con, (*tables.INPUTS, tables.OTHER_DAYS)):
         columns = tables.columns_of(data.con, f"from {name}")
         said = ", ".join(quoted(c) for c in columns if c not in ("source_file", "source_row"))
         # DuckDB joins the columns' hashes with xor. Hashed again, no swap of values cancels out.
@@ -73,7 +73,7 @@ def _text(mark: str, version: Version) -> bytes:
 @cache
 def _code_checksum() -> str:
     package, digest = Path(__file__).parents[1], hashlib.sha256()
-    python = (path for name in _CODE for path in (package / name).glob("*.py"))
+    python = (path for name in _CODE for path in (package / name).rglob("*.py"))
     for path in sorted([*python, *resources.folder("sql").rglob("*.sql")]):
         digest.update(path.read_bytes())
     return digest.hexdigest()

@@ -20,7 +20,7 @@ from prd_settle.settlement import DayRecord, Results
 from prd_settle.store import scratch, tables
 from prd_settle.store.comparing import differences
 from prd_settle.store.drafts import flush, flush_folder, with_sources_used, write_drafts
-from prd_settle.store.manifest import FORMAT_VERSION, DamageError
+from prd_settle.store.manifest import LAYOUT_FORMAT, DamageError
 from prd_settle.store.reading import DAYS, Store, Version
 
 LOGS = "logs"
@@ -150,7 +150,7 @@ def _mark(store: Store) -> None:
     with write_failures(store.path), scratch.scratch_folder(store.path) as folder:
         if not marker.exists():
             draft = folder / STORE_MARKER
-            text = json.dumps({"format_version": FORMAT_VERSION}) + "\n"
+            text = json.dumps({"format_version": LAYOUT_FORMAT}) + "\n"
             draft.write_text(text, encoding="utf-8", newline="\n")
             flush(draft)
             draft.replace(marker)
@@ -207,7 +207,7 @@ def _plan(store: Store, con: Connection, records: Sequence[DayRecord]) -> dict[d
         numbered = replace(record, version=number, warnings=(*record.warnings, *damage))
         planned[record.day] = Saved(numbered, is_new=True)
     changed = differences(
-        con, {name: tables.rows_to_keep(name) for name in tables.NAMES}, comparable
+        con, {name: tables.rows_to_keep(name) for name in tables.COMPARED}, comparable
     )
     for same in (version for version in comparable if version.day not in changed):
         planned[same.day] = Saved(replace(planned[same.day].record, version=same.number), False)

@@ -1,10 +1,12 @@
--- Manual 11 §12.1.6. Providers of CSP-PRD that have an amount for it, or a statement although
--- they have no demand or load of their own.
+-- Manual 11 §12.1.6. Providers of CSP-PRD that have an amount for it in the energy market, or a
+-- line of that market although they have no demand, load or bilateral of their own.
 with stated_without_position as (
     select
         operating_day,
         account
     from statement
+    inner join line_items using (line_item)
+    where family in ('market_lines', 'reserve_lines')
     except
     select
         operating_day,
@@ -15,6 +17,11 @@ with stated_without_position as (
         operating_day,
         lse
     from rt_load
+    except
+    select
+        operating_day,
+        lse
+    from bilaterals
 )
 
 select distinct

@@ -24,7 +24,8 @@ quantities as (
         interval_start_utc,
         fixed_mw,
         price_sensitive_mw,
-        decrement_mw
+        decrement_mw,
+        increment_mw
     from da_demand
     union all by name
     select
@@ -48,6 +49,7 @@ select
     coalesce(sum(fixed_mw), 0)::decimal(18, 6) as da_fixed_mwh,
     coalesce(sum(price_sensitive_mw), 0)::decimal(18, 6) as da_price_sensitive_mwh,
     coalesce(sum(decrement_mw), 0)::decimal(18, 6) as da_decrement_mwh,
+    coalesce(sum(increment_mw), 0)::decimal(18, 6) as increment_mwh,
     coalesce(sum(load_mw), 0)::decimal(18, 6) as rt_load_mwh
 from quantities
 inner join places using (operating_day, lse, zone)

@@ -1,4 +1,5 @@
--- Grain: LSE, zone, pnode (none on operating reserve lines), hour, line, determinant.
+-- Grain: account, zone, pnode, hour, line, determinant, contract; each where the line has one.
+-- A daily row has MW-days in place of MWh.
 -- `line_rows` is the rows of every query in charges/. Each is rounded to the cent on its own.
 -- Positive is owed to PJM. An absent price is left for the checks.
 select
@@ -10,10 +11,15 @@ select
     determinant,
     quantity_mwh::decimal(18, 6) as quantity_mwh,
     rate_usd_per_mwh::decimal(18, 6) as rate_usd_per_mwh,
-    amount(quantity_mwh, rate_usd_per_mwh) as amount_usd,
+    amount(
+        coalesce(quantity_mwh, quantity_mw_days), coalesce(rate_usd_per_mwh, rate_usd_per_mw_day)
+    ) as amount_usd,
     hour_ending,
     operating_day,
-    price_status
+    price_status,
+    quantity_mw_days,
+    rate_usd_per_mw_day,
+    contract_id
 from line_rows
 left join hours using (operating_day, interval_start_utc)
 inner join day_statuses using (operating_day)

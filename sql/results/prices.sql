@@ -18,4 +18,4 @@ select
 from markets
 inner join needed_prices using (operating_day, pnode_id, interval_start_utc)
 inner join hours using (operating_day, interval_start_utc)
-where needs_da or market = 'rt'
+where if(market = 'da', needs_da, needs_rt)

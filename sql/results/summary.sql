@@ -1,9 +1,10 @@
--- Grain: LSE, and a last row with no LSE for all of them, over the days at hand. What rides on the
--- reading is the highest of the nine totals less the lowest. It is empty where a rate is absent.
+-- Grain: account, and a last row with none for all of them, over the days at hand. What rides on
+-- the reading is the highest of the nine totals less the lowest. It is empty without a rate.
+-- An account with no demand or load, such as a provider, has no deviation.
 with amounts as (
     select
         account as lse,
-        sum(amount_usd) as net_amount_usd
+        coalesce(sum(amount_usd), 0) as net_amount_usd
     from statement
     group by rollup (account)
 ),
@@ -14,7 +15,8 @@ quantities as (
         sum(gross_deviation_mwh) as gross_deviation_mwh,
         sum(exempt_mwh) as exempt_mwh,
         sum(charged_deviation_mwh) as charged_deviation_mwh,
-        if(count(bor_avoided_usd) = count(*), sum(bor_avoided_usd), null) as bor_avoided_usd
+        sum(bor_avoided_usd) as avoided_usd,
+        count(bor_avoided_usd) < count(*) as lacks_rate
     from deviations
     group by rollup (lse)
 ),
@@ -38,12 +40,12 @@ spreads as (
 select
     amounts.lse,
     net_amount_usd,
-    gross_deviation_mwh,
-    exempt_mwh,
-    charged_deviation_mwh,
-    bor_avoided_usd,
+    coalesce(gross_deviation_mwh, 0) as gross_deviation_mwh,
+    coalesce(exempt_mwh, 0) as exempt_mwh,
+    coalesce(charged_deviation_mwh, 0) as charged_deviation_mwh,
+    if(lacks_rate, null, coalesce(avoided_usd, 0)) as bor_avoided_usd,
     if(bor_avoided_usd is null, null, coalesce(spread_usd, 0)) as reading_range_usd
 from amounts
-inner join quantities on amounts.lse is not distinct from quantities.lse
+left join quantities on amounts.lse is not distinct from quantities.lse
 left join spreads on amounts.lse is not distinct from spreads.lse
 order by amounts.lse nulls last

@@ -11,6 +11,12 @@ with named as (
         lse,
         zone
     from prd_registrations
+    union
+    select
+        operating_day,
+        lse,
+        zone
+    from reconciled_load
 )
 
 select * from pricing_points

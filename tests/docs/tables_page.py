@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from prd_settle.inputs.tables import billing, dispatch, interchange, invoice, programs, settlement
-from prd_settle.inputs.tables.schema import PERIOD_COLUMNS, Kind
+from prd_settle.inputs.tables.schema import Kind
 
 PAGE = Path(__file__).parents[2] / "docs" / "tables.md"
 GROUPS = {
@@ -53,7 +53,7 @@ def section(table):
         time += ", or an hour." if table.is_timed else "."
     lines = [f"### `{table.name}`", "", table.doc + time, ""]
     lines += ["| Column | Holds | Meaning | Also headed |", "|---|---|---|---|"]
-    for column in table.columns[: -len(PERIOD_COLUMNS) if table.has_period else None]:
+    for column in table.standing:
         name = f"**`{column.name}`**" if column.required else f"`{column.name}`"
         default = f". If blank: {column.default}" if column.default is not None else ""
         aliases = ", ".join(f"`{alias}`" for alias in column.aliases)

@@ -13,7 +13,7 @@ from prd_settle import database
         ("determinants/nodal_positions", "sum(decrement_mw)", "0", "demand_is_all_settled"),
         ("determinants/prd_shares", "gets_one_more::integer", "0", "shares_sum_to_the_hour"),
         ("results/statement", "sum(amount_usd)", "max(amount_usd)", "statement_sums_the_charges"),
-        ("charges/market_lines", "then loss", "then null", "statement_sums_the_charges"),
+        ("determinants/line_prices", "then loss", "then null", "statement_sums_the_charges"),
         ("results/prd_attribution", " 0::decimal", " 1::decimal", "csp_prd_is_never_charged"),
     ],
 )

@@ -57,9 +57,11 @@ def test_a_new_version_has_all_that_format_1_has(compute, store):
     assert load["sha256"] == hashlib.sha256(Path("input/rt_load.csv").read_bytes()).hexdigest()
 
 
-@pytest.mark.parametrize("file", ["prd-settle-store.json", f"days/{DAY}/v2/manifest.json"])
-def test_a_newer_format_is_refused(cli, compute, store, file):
-    (store / file).write_text('{"format_version": 2}', "utf-8")
+@pytest.mark.parametrize(
+    ("file", "newer"), [("prd-settle-store.json", 2), (f"days/{DAY}/v2/manifest.json", 3)]
+)
+def test_a_newer_format_is_refused(cli, compute, store, file, newer):
+    (store / file).write_text(json.dumps({"format_version": newer}), "utf-8")
     before = contents(store)
     for run in (
         cli("runs"),
@@ -70,6 +72,6 @@ def test_a_newer_format_is_refused(cli, compute, store, file):
         compute(spike_day(), status=2),
     ):
         assert run.status == 2
-        assert "store format 2" in run.err
+        assert f"store format {newer}" in run.err
         assert "Upgrade prd-settle" in run.err
     assert contents(store) == before

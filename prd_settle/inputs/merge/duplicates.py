@@ -13,6 +13,7 @@ from prd_settle.market.choices import Prefer
 def standing_columns(table: Table) -> str:
     """The columns of a table's rows once they stand."""
     names = [*table.sql_types, *["feed_rank"] * table.is_prices]
+    names += ["with_losses_mw"] * (table.name == "rt_load")
     return ", ".join(map(quoted, dict.fromkeys(["operating_day", *names])))
 
 
@@ -43,8 +44,9 @@ def keep_one_of_each(con: Connection, table: Table, rows: str, prefer: Prefer) -
             warning = Problem(cause + first.problem.headline, kind="newest file")
             faults.append(Fault(warning, table.name, day, day, is_warning=True))
     fullest = "(congestion is null)::int + (loss is null)::int, " * table.is_prices
+    fullest += "with_losses_mw is null, " * (table.name == "rt_load")
     if table.fills_blanks:
-        filled = (f"max({c.name}) over ({same_key}) as {c.name}" for c in table.columns)
+        filled = (f"max({c.name}) over ({same_key}) as {c.name}" for c in table.standing)
         kept = f"* replace ({', '.join(filled)}) from (select {kept} from rivals)"
     else:
         kept += " from rivals"
@@ -71,7 +73,7 @@ def _repeats_in_one_file(con: Connection, table: Table, key: str) -> list[Fault]
 
 
 def _conflicts(con: Connection, table: Table, key: str) -> list[Fault]:
-    values = [column.name for column in table.columns if column.name not in table.key]
+    values = [column.name for column in table.standing if column.name not in table.key]
     # A price with no components does not contradict the same price with them.
     blank_agrees = table.is_prices or table.fills_blanks
     blank_differs = "" if blank_agrees else " or count({0}) not in (0, count(*))"

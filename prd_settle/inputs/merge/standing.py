@@ -15,6 +15,7 @@ from prd_settle.inputs.merge import names, zones
 from prd_settle.inputs.merge.duplicates import keep_one_of_each, standing_columns
 from prd_settle.inputs.merge.grains import one_grain
 from prd_settle.inputs.merge.modeled import Replaced, with_modeled_first
+from prd_settle.inputs.merge.other_days import make_shown_terms
 from prd_settle.inputs.merge.tables import Tables, create_calendar
 from prd_settle.inputs.rows.reader import Source
 from prd_settle.inputs.rows.typed_rows import TypedRows
@@ -67,6 +68,7 @@ def _fill(
         else:
             empty = f"select {standing_columns(table)} from typed_{table.name} limit 0"
             con.execute(f"create table {table.name} as {empty}")
+    make_shown_terms(con, typed.tables, [table.name for table in rows])
     return faults, replaced
 
 

@@ -24,6 +24,7 @@ EXTRA_TYPES = {
     "is_verified": "boolean",
     "misfit": "varchar",
     "unreadable": "varchar",
+    "with_losses_mw": "decimal(18, 6)",  # of load, where the MSRS report gives it
 }
 _WITHOUT_LOSSES, _WITH_LOSSES = "'loadwithoutlosses'", "'loadwithlosses'"
 _PLAIN = {
@@ -37,7 +38,7 @@ _PLAIN = {
 
 def create_typed(con: Connection, table: Table) -> None:
     """Make the empty table that every file's rows are added to."""
-    types = table.sql_types | EXTRA_TYPES
+    types = table.sql_types | {c.name: c.sql_type for c in table.columns} | EXTRA_TYPES
     columns = ", ".join(f"{quoted(name)} {kind}" for name, kind in types.items())
     con.execute(f"create table main.typed_{table.name} ({columns})")
 

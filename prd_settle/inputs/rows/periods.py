@@ -77,8 +77,9 @@ def resolve(con: Connection, table: Table) -> list[Fault]:
         con, f"from periods where {is_bad} order by source_file, source_row limit {KEPT_OF_A_KIND}"
     )
     con.execute(
-        f"update {typed} set start_date = periods.first, end_date = periods.last, day = null, "
-        f"month = null, delivery_year = null from periods where {typed}.rowid = periods.id; "
+        f"update {typed} set start_date = periods.first, end_date = periods.last, "
+        "operating_day = if(periods.first = periods.last, periods.first, null) "
+        f"from periods where {typed}.rowid = periods.id; "
         f"delete from {typed} where rowid in (select id from periods where {is_bad})"
     )
     return list(_faults(table, bad))

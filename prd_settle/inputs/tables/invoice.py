@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from prd_settle.inputs.tables.schema import Column, Kind, RowRule, Table, Timing, with_period
-from prd_settle.inputs.tables.settlement import LSE, OWN_PNODE, PNODE, ZONE, megawatts
+from prd_settle.inputs.tables.settlement import LSE, OWN_PNODE, PNODE, ZONE, megawatts, peak
 from prd_settle.market import lines
 from prd_settle.market.lines import Basis, Line
 from prd_settle.market.rules import PROVIDERS_PAID_SINCE
@@ -34,8 +34,8 @@ PEAK_LOADS = with_period(
         (
             LSE,
             ZONE,
-            replace(megawatts("plc_mw", "Obligation peak load"), aliases=("plc",)),
-            replace(megawatts("nspl_mw", "Network service peak load"), aliases=("nspl",)),
+            replace(peak("plc_mw", "Obligation peak load"), aliases=("plc",)),
+            replace(peak("nspl_mw", "Network service peak load"), aliases=("nspl",)),
         ),
         key=("lse", "zone"),
         needs_one_of=(("plc_mw", "nspl_mw"),),
@@ -176,8 +176,8 @@ PRD_COMMITMENTS = with_period(
         (
             Column("provider", Kind.NAME, "The PRD provider, who is paid", required=True),
             ZONE,
-            megawatts("base_auction_mw", "Committed in the base auction", required=True),
-            megawatts("third_auction_mw", "Committed in the third auction", default="0"),
+            peak("base_auction_mw", "Committed in the base auction", required=True),
+            peak("third_auction_mw", "Committed in the third auction", default="0"),
         ),
         key=("provider", "zone"),
         rules=(

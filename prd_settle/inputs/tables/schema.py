@@ -104,6 +104,11 @@ class Table:
         return next(column for column in self.columns if column.name == name)
 
     @property
+    def standing(self) -> tuple[Column, ...]:
+        """The columns that a row keeps once it is placed on its days: all but its period."""
+        return self.columns[: -len(PERIOD_COLUMNS)] if self.has_period else self.columns
+
+    @property
     def is_timed(self) -> bool:
         """Whether rows are for intervals."""
         return self.timing is not Timing.NONE
@@ -117,7 +122,7 @@ class Table:
     def sql_types(self) -> dict[str, str]:
         """The columns of the table once it is read, with their types in DuckDB."""
         time = {TIME: "timestamp", "minutes": "integer"} if self.is_timed else {}
-        declared = {column.name: column.sql_type for column in self.columns}
+        declared = {column.name: column.sql_type for column in self.standing}
         return time | declared | {"source_file": "varchar", "source_row": "bigint"}
 
 

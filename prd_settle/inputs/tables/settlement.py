@@ -26,6 +26,12 @@ def megawatts(name: str, doc: str, *, required: bool = False, default: str | Non
     return Column(name, Kind.NUMBER, doc, required=required, default=default, minimum=0)
 
 
+def peak(name: str, doc: str, *, required: bool = False, default: str | None = None) -> Column:
+    """MW of capacity. The limit is several times all of PJM."""
+    column = megawatts(name, doc, required=required, default=default)
+    return replace(column, maximum=1_000_000, remedy="Check its sign, and that it is not in kW.")
+
+
 DA_DEMAND = Table(
     "da_demand",
     "Demand cleared in the day-ahead market.",
@@ -45,6 +51,10 @@ DA_DEMAND = Table(
         ),
         OWN_PNODE,
         Column("bid_id", Kind.NAME, "Tells apart several bids at one place and hour"),
+        replace(
+            megawatts("increment_mw", "Cleared increment offers", default="0"),
+            aliases=("increment_mwh",),
+        ),
     ),
     key=("lse", "zone", "pnode_id", "bid_id"),
     timing=Timing.HOURLY,
@@ -119,7 +129,7 @@ PRICING_POINTS = with_period(
         "pricing_points",
         "The pnode at which a zone's rows are priced, such as its residual aggregate.",
         (
-            replace(ZONE, doc="PJM zone; or, with `region`, a hub or interface for decrement bids"),
+            replace(ZONE, doc="PJM zone; or, with `region`, a hub or interface for virtual bids"),
             PNODE,
             replace(LSE, doc="Applies the row to this account alone", required=False),
             Column("region", Kind.CHOICE, "Whose adders apply", choices=("East", "West")),
@@ -175,8 +185,8 @@ PRD_REGISTRATIONS = Table(
         ),
         Column("activation_minutes", Kind.NUMBER, "SCED: dead-band before it responds", minimum=0),
         Column("deactivation_minutes", Kind.NUMBER, "SCED: dead-band before it stops", minimum=0),
-        megawatts("plc_mw", "Capacity: peak load contribution"),
-        megawatts("fsl_mw", "Capacity: firm service level"),
+        peak("plc_mw", "Capacity: peak load contribution"),
+        peak("fsl_mw", "Capacity: firm service level"),
         Column(
             "loss_factor",
             Kind.NUMBER,

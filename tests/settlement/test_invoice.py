@@ -1,0 +1,273 @@
+"""The lines beyond energy: the worked day, what is left out, and what stops a day."""
+
+from datetime import date
+from decimal import Decimal
+
+import pandas as pd
+import pytest
+
+from prd_settle import InputError, RunError, database
+from prd_settle.api import settled_day
+from prd_settle.config import Config
+from prd_settle.inputs import SHOWN_TERMS
+from prd_settle.settlement.invoice_tables import COLUMNS
+from tests.days import amounts, flat_day, invoiced_day, series, worked_invoice, write_tables
+from tests.settlement.test_properties import compute
+
+DAY = "2025-07-15"
+ENERGY = {("ACME", n): 0 for n in (1205, 1210, 1215, 1220, 1225, 1370, 1375)}
+ENERGY["ACME", 1200] = 144_000
+WORKED = {
+    ("ACME", 1100): Decimal("11000.00"),
+    ("ACME", 1610): Decimal("45361.76"),
+    ("ACME", 2630): Decimal("-15809.07"),
+    ("FLEXCO", 9001): Decimal("-61238.38"),
+    ("FLEXCO", 9002): Decimal("4511.66"),
+}
+JULY = {"month": "2025-07", "per": "MWh"}
+
+
+def said(result):
+    return "\n".join(map(str, result.warnings))
+
+
+def refusal(tables, day=DAY):
+    with pytest.raises(InputError) as error:
+        compute(day, tables)
+    return str(error.value)
+
+
+def test_the_worked_day():
+    result = compute(DAY, invoiced_day(DAY))
+    assert amounts(result) == ENERGY | WORKED
+    assert said(result) == ""
+    row = result.charges.query("line_item == 1610").iloc[0]
+    assert (row.quantity_mw_days, row.quantity_mwh) == (Decimal("96.267643"), None)
+    assert pd.isna(row.interval_start_utc)
+    assert list(result.prd_credits.nominal_mw) == [Decimal("126.5")]
+    assert set(result.prd_attribution.provider_amount_usd) == {0}
+    nets = dict(zip(result.summary.lse, result.summary.net_amount_usd, strict=True))
+    assert nets["FLEXCO"] == Decimal("-56726.72")
+
+
+def test_a_provider_needs_no_load_or_prices(cli, tmp_path):
+    tables = worked_invoice()
+    del tables["peak_loads"], tables["line_rates"]
+    folder = write_tables(tmp_path / "input", tables)
+    run = cli("compute", "--day", DAY, "--input", folder, "--out", "out", "--format", "csv")
+    assert (run.status, run.err) == (0, "")
+    assert "-56,726.72" in run.out
+    assert cli("verify").status == 0
+
+
+def test_peak_loads_alone_settle_with_a_warning_but_never_stand_in_for_late_load():
+    result = compute(DAY, worked_invoice())
+    assert amounts(result) == WORKED
+    assert "no da_demand or rt_load file" in said(result)
+    assert "da_demand has no row for 2025-07-16" in refusal(invoiced_day(DAY), "2025-07-16")
+
+
+def lapse(table):
+    return lambda tables: tables[table][0].update(delivery_year="2024/25")
+
+
+def drop(table, column):
+    return lambda tables: tables[table][0].pop(column)
+
+
+def blank(table, column):
+    return lambda tables: tables[table][0].update({column: ""})
+
+
+def ctr_lapses(tables):
+    rates = tables["capacity_rates"]
+    rates.append(rates[0] | {"delivery_year": "2024/25"})
+    rates[0]["ctr_credit_rate"] = ""
+
+
+@pytest.mark.parametrize(
+    ("change", "lacking"),
+    [
+        (lapse("line_rates"), {1100: "rate"}),
+        (blank("line_rates", "rate"), {1100: "rate"}),
+        (lambda tables: tables.pop("line_rates"), {1100: "rate"}),
+        (lapse("peak_loads"), {1100: "nspl_mw", 1610: "plc_mw", 2630: "plc_mw"}),
+        (
+            lapse("capacity_rates"),
+            dict.fromkeys((1610, 9001, 9002), "capacity_price") | {2630: "ctr_credit_rate"},
+        ),
+        (ctr_lapses, {2630: "ctr_credit_rate"}),
+        (
+            blank("capacity_rates", "scaling_factor"),
+            dict.fromkeys((1610, 2630, 9001), "scaling_factor"),
+        ),
+        (lapse("prd_commitments"), dict.fromkeys((9001, 9002), "base_auction_mw")),
+        (drop("prd_registrations", "loss_factor"), {9002: "loss_factor"}),
+        (
+            lambda tables: tables["prd_commitments"][0].update(third_auction_mw=1),
+            dict.fromkeys((9001, 9002), "third_auction_share"),
+        ),
+    ],
+)
+def test_a_missing_term_leaves_out_its_lines_and_no_others(change, lacking):
+    tables = invoiced_day(DAY)
+    change(tables)
+    result = compute(DAY, tables)
+    assert amounts(result) == ENERGY | {k: usd for k, usd in WORKED.items() if k[1] not in lacking}
+    assert dict(zip(result.left_out.line_item, result.left_out.term, strict=True)) == lacking
+    for line, term in lacking.items():
+        assert any(str(line) in w.cause and term in w.cause for w in result.warnings)
+    listed = set(result.statement.query("account == 'ACME'").lines_left_out.fillna(""))
+    assert listed == {" ".join(str(line) for line in sorted(lacking) if line < 9000)}
+
+
+def test_an_hour_with_no_rate_leaves_the_line_out_whole_and_so_do_rates_of_other_days():
+    rate = {"rate": 1, "per": "MWh"}
+    tables = flat_day(DAY)
+    tables["line_rates"] = [
+        *series(DAY, line_item=1340, **rate)[:-1],
+        *series("2025-07-14", line_item=7001, basis="load", name="Fee", **rate),
+        *series(DAY, line_item=1360, **rate),
+        *series("2025-07-14", line_item=1230, zone="COMED", **rate),
+    ]
+    result = compute(DAY, tables)
+    assert amounts(result) == ENERGY | {("ACME", 1360): 24 * 120}
+    assert list(result.left_out["name"]) == ["Regulation", "Fee"]
+    assert "Line 1340 is left out of 2025-07-15 for ACME in PSEG" in said(result)
+    assert "no rate for hour ending 24" in said(result)
+
+
+def test_a_day_on_which_every_line_is_left_out(cli, tmp_path):
+    tables = worked_invoice()
+    folder = write_tables(tmp_path / "input", tables)
+    run = cli("compute", "--day", "2026-06-01", "--input", folder)
+    assert run.status == 0
+    assert "line 9001, for FLEXCO" in run.out
+    assert cli("verify").status == 0
+
+
+def test_load_with_no_peak_load_on_any_day_is_warned_of():
+    tables = invoiced_day(DAY)
+    tables["peak_loads"][0]["lse"] = "BETA"
+    result = compute(DAY, tables)
+    assert result.left_out.empty
+    assert "no plc_mw on any day for ACME in BGE" in said(result)
+    assert "no nspl_mw on any day for ACME in BGE" in said(result)
+
+
+def test_with_no_registration_there_is_no_credit_and_the_whole_penalty():
+    tables = invoiced_day(DAY)
+    tables["prd_registrations"][0]["commitment"] = "energy_only"
+    result = compute(DAY, tables)
+    # 135 × 0.9387 MW at 1.2 × 471.204637
+    own = {line: usd for (account, line), usd in amounts(result).items() if account == "FLEXCO"}
+    assert own == {9002: round(Decimal("126.7245") * Decimal("565.445564"), 2)}
+    assert "No rpm registration is in force for FLEXCO in BGE" in said(result)
+
+
+def test_losses_that_the_input_does_not_show_are_warned_of():
+    tables = flat_day(DAY) | {"line_rates": [JULY | {"line_item": 1301, "rate": 1}]}
+    assert "does not show the losses of ACME in PSEG" in said(compute(DAY, tables))
+    for row in tables["rt_load"]:
+        row["loss_deration_factor"] = "0.025"
+    result = compute(DAY, tables)
+    assert (amounts(result)["ACME", 1301], said(result)) == (24 * 120, "")
+
+
+def test_reconciliation_is_billed_two_months_later():
+    tables = flat_day("2025-11-30")
+    tables["reconciled_load"] = series("2025-11-30", lse="ACME", zone="PSEG", difference_mwh=-2)
+    tables["line_rates"] = [{"month": "2025-11", "line_item": 2420, "rate": 1, "per": "MWh"}]
+    result = compute("2025-11-30", tables)
+    later = result.statement.query("billing_month != '2025-11'")
+    assert set(later.billing_month) == {"2026-01"}
+    assert dict(zip(later.line_item, later.amount_usd, strict=True)) == {
+        1400: -2 * 24 * 50,
+        1410: 0,
+        1420: 0,
+        2420: 2 * 24,
+    }
+
+
+def deal(day=DAY, **terms):
+    usual = {"lse": "ACME", "contract_id": "K", "side": "buy", "market": "da", "mw": 10}
+    return series(day, **usual | terms)
+
+
+@pytest.mark.parametrize(
+    ("table", "rows"),
+    [
+        ("bilaterals", deal(pnode_id=8)),
+        ("bilaterals", deal(pnode_id=8, market="rt")),
+        ("reconciled_load", series(DAY, lse="ACME", zone="PSEG", difference_mwh=1, pnode_id=8)),
+        ("da_demand", series(DAY, lse="V", zone="PSEG", fixed_mw=0, increment_mw=1, pnode_id=8)),
+    ],
+)
+def test_a_missing_price_stops_the_day(table, rows):
+    tables = flat_day(DAY)
+    tables[table] = tables.get(table, []) + rows
+    assert "pnode 8 has no" in refusal(tables)
+
+
+def test_a_day_ahead_bilateral_needs_no_real_time_price_and_an_early_one_is_warned_of():
+    day = "2018-10-31"
+    tables = flat_day(day) | {"bilaterals": deal(day, pnode_id=8)}
+    tables["da_lmp"] += series(day, pnode_id=8, lmp=40, congestion=0, loss=0)
+    result = compute(day, tables)
+    assert amounts(result) == ENERGY | {("ACME", 1200): 144_000 - 24 * 10 * 40}
+    assert "Before 2018-11-01" in said(result)
+
+
+@pytest.mark.parametrize(
+    ("rival", "cause"),
+    [
+        ([{"start_date": DAY, "rate": 2}], "has rate 2, but 1"),
+        (series(DAY, rate=2), "has a rate for an hour, and another for a period"),
+        ([{"start_date": DAY, "rate": 1, "zone": "PS", "basis": "da_demand"}], "but load in"),
+        (series(DAY, line_item=1100, rate=1, per="MW-day"), "for an hour, but per MW-day"),
+    ],
+)
+def test_rates_that_contradict_each_other(rival, cause):
+    line = {"line_item": 1340, "per": "MWh"}
+    rates = [JULY | line | {"rate": 1}, *(line | row for row in rival)]
+    assert cause in refusal(flat_day(DAY) | {"line_rates": rates})
+
+
+def test_periods_may_overlap_where_they_agree():
+    line = {"line_item": 1340, "per": "MWh", "rate": 1}
+    rates = [JULY | line, line | {"start_date": DAY}, *series(DAY, **line)]
+    assert amounts(compute(DAY, flat_day(DAY) | {"line_rates": rates}))["ACME", 1340] == 24 * 120
+
+
+def test_figures_too_large_to_multiply_are_refused_in_words():
+    tables = invoiced_day(DAY)
+    tables["peak_loads"][0]["plc_mw"] = tables["prd_commitments"][0]["base_auction_mw"] = 9 * 10**11
+    tables["capacity_rates"][0] |= {"scaling_factor": 900_000, "capacity_price": 9 * 10**11}
+    tables["prd_registrations"][0]["fsl_mw"] = 9 * 10**11
+    assert "scaling_factor is 900000, but must be from" in refusal(tables)
+
+
+def test_the_declared_columns_are_those_that_the_queries_give(tmp_path):
+    folder = write_tables(tmp_path, invoiced_day(DAY))
+    with settled_day(date.fromisoformat(DAY), [folder], Config()) as results:
+        for table, columns in (COLUMNS | {"shown_terms": SHOWN_TERMS}).items():
+            made, declared = results.con.table(table), results.con.sql(database.no_rows(columns))
+            assert (made.columns, made.types) == (declared.columns, declared.types), table
+
+
+@pytest.mark.parametrize(
+    ("query", "old", "new", "check"),
+    [
+        ("charges/bilateral_lines", "mw, -mw", "mw, mw", "hedges_are_all_settled"),
+        ("charges/rated_lines", "quantity is not null", "quantity < 0", "lines_are_whole"),
+        ("determinants/prd_credits", "* 0.01", "* 0.02", "prd_credit_is_all_shared"),
+    ],
+)
+def test_a_fault_in_a_query_is_found(monkeypatch, query, old, new, check):
+    read = database.sql_text
+    assert old in read(query)
+    monkeypatch.setattr(
+        database, "sql_text", lambda name: read(name).replace(old, new if name == query else old)
+    )
+    with pytest.raises(RunError, match=check):
+        compute(DAY, invoiced_day(DAY) | {"bilaterals": deal(pnode_id=7)})
