@@ -29,7 +29,7 @@ from prd_settle.inputs.hourly import (
 )
 from prd_settle.inputs.merge.names import fold
 from prd_settle.inputs.merge.other_days import SHOWN_TERMS
-from prd_settle.inputs.merge.standing import rows_by_day, tables_of
+from prd_settle.inputs.merge.standing import rows_by_day, tables_of, unused_files
 from prd_settle.inputs.merge.tables import Tables, create_calendar, problems_of, warnings_of
 from prd_settle.inputs.rows import times
 from prd_settle.inputs.rows.reader import Source
@@ -69,6 +69,7 @@ __all__ = [
     "rows_by_day",
     "tables_of",
     "times",
+    "unused_files",
     "warnings_of",
 ]
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from datetime import date
 
 from prd_settle.config import Config
-from prd_settle.errors import Problem, listing
+from prd_settle.digest import Dated, digest
+from prd_settle.errors import Problem, day_spans
 from prd_settle.inputs import (
     Location,
     Source,
@@ -17,10 +18,12 @@ from prd_settle.inputs import (
     read_rows,
     rows_by_day,
     tables_of,
+    unused_files,
     warnings_of,
 )
 from prd_settle.inputs.tables import ALL_TABLES
 from prd_settle.market import calendar
+from prd_settle.settlement.absences import absences, presence
 from prd_settle.settlement.chunks import chunks
 from prd_settle.settlement.engine import check_days
 from prd_settle.settlement.results import INPUT_TABLES, Options
@@ -64,26 +67,31 @@ def survey(
         days = sorted({*with_positions, *_days(typed, _PRICES)})
         # Each day reports the faults that bear on it. These are the ones that no day will.
         rest = [f for f in faults if f.table not in own or not any(map(f.bears_on, days))]
-        problems = [fault.problem for fault in rest if not fault.is_warning]
-        warnings = [fault.problem for fault in rest if fault.is_warning]
+        problems: list[Dated] = [(None, fault.problem) for fault in rest if not fault.is_warning]
+        warnings: list[Dated] = [(None, fault.problem) for fault in rest if fault.is_warning]
+        present = presence(typed.con, "typed_da_demand", "typed_rt_load")
+        warnings += absences(present, date.min, date.max)
+        # What is of a whole file, or of the one day that was asked for, needs no span of days.
+        undated = {*unused_files(typed.sources), *(f.problem for f in faults if not f.first)}
         kept = tuple(fault for fault in faults if fault.table in own)
         typed.tables, typed.faults = own, kept
         states: dict[date, str] = {}
         for each, stops, remarks in _checked(typed, days, with_positions, config, no_da_position):
             progress(len(states), len(days))
             states[each] = _state(stops, remarks, has_positions=each in with_positions)
-            problems += stops
-            warnings += remarks
+            problems += [(None if day or p in undated else each, p) for p in stops]
+            warnings += [(None if day or w in undated else each, w) for w in remarks]
         for file, skipped in _skipped_days(typed):
-            cause = f"has a gap: it skips {listing(skipped)}."
-            warnings.append(Problem(cause, "Download those days.", file, kind="skipped days"))
+            cause = f"has a gap: it skips {day_spans(skipped)}."
+            warning = Problem(cause, "Download those days.", file, kind="skipped days")
+            warnings.append((None, warning))
             states |= {each: "not ready: a gap in the data" for each in skipped if each not in days}
     if not any(contents.source.table for contents in files):
         remedy = "Start each file's name with its table's, such as rt_load.csv."
-        problems.append(Problem("No file was taken for a table.", remedy))
-    stopping = dict.fromkeys(problems)
-    remaining = [warning for warning in dict.fromkeys(warnings) if warning not in stopping]
-    return Survey(files, dict(sorted(states.items())), list(stopping), remaining)
+        problems.append((None, Problem("No file was taken for a table.", remedy)))
+    stopping = {problem for _, problem in problems}
+    remaining = [dated for dated in warnings if dated[1] not in stopping]
+    return Survey(files, dict(sorted(states.items())), digest(problems), digest(remaining))
 
 
 def _checked(

@@ -46,7 +46,7 @@ judged as (
         load_file is not null and demand_file is null as lacks_demand,
         prd_ids is not null and load_file is null as has_idle_prd,
         (demand_needs_point or load_needs_point) and usual_pnode_id is null as lacks_point,
-        load_needs_point and is_zone_pnode as falls_back,
+        load_needs_point and is_zone_pnode and usual_pnode_id is not null as falls_back,
         places.region != zones.region as changes_region
     from places
     full join registered using (operating_day, lse, zone)

@@ -90,7 +90,9 @@ def _conflicts(con: Connection, table: Table, key: str) -> list[Fault]:
             problem = Problem(
                 f"{_describe(table, first)} has {name} {_shown(other[name])}, but "
                 f"{_shown(first[name])} in {first['source_file']}, row {first['source_row']}.",
-                "Delete the row that is wrong."
+                "If it has changed, give the earlier row an end_date. Else delete the wrong one."
+                if table.has_period
+                else "Delete the row that is wrong."
                 if in_one_file
                 else "Remove the outdated file, or use --prefer newest.",
                 other["source_file"],

@@ -34,7 +34,11 @@ def tables_of(typed: TypedRows, days: date | Sequence[date] | None, config: Conf
         typed.make_room(database.scalar(con, f"select {' + '.join(['0', *counts])}"))
 
         def faults() -> list[Fault]:
-            every = (*typed.faults, *of_merging, *_unused_files(typed.sources))
+            every = (
+                *typed.faults,
+                *of_merging,
+                *(Fault(w, "", is_warning=True) for w in unused_files(typed.sources)),
+            )
             return [kept for fault in every for kept in _that_count(fault, days, replaced)]
 
         return Tables(con, days, faults, typed.sources, stack.pop_all())
@@ -124,8 +128,8 @@ def _that_count(fault: Fault, days: Sequence[date], replaced: Replaced) -> list[
     return [fault]
 
 
-def _unused_files(sources: Iterable[Source]) -> Iterator[Fault]:
+def unused_files(sources: Iterable[Source]) -> Iterator[Problem]:
+    """A warning for each file or sheet that was not read, and that the user may think was."""
     for source in sources:
         if not source.table and source.note not in discovery.NO_SURPRISE:
-            problem = Problem(f"unused: {source.note}.", "", source.name, kind="unused file")
-            yield Fault(problem, "", is_warning=True)
+            yield Problem(f"unused: {source.note}.", "", source.name, kind="unused file")
