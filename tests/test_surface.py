@@ -29,7 +29,8 @@ from prd_settle.inputs import tables
 
 RELEASES = sorted((Path(__file__).parent / "surface").glob("*.json"))
 DAY = "--day 2025-07-15"
-# In order, in one folder. `{out}` is a new folder each time. `later` is `demo` with other rates.
+# In order, in one folder. `{out}` is a new folder each time. `later` is `demo` with other rates,
+# and a column that is warned of.
 RUNS = (
     f"compute {DAY} --input demo --out {{out}}",
     f"batch {DAY} --input later --out {{out}} --format csv --json",
@@ -149,7 +150,9 @@ def contents(path):
 def outputs():
     printed("init demo")
     rates = Path(shutil.copytree("demo", "later"), "bor_rates.csv")
-    rates.write_text("operating_day,rto_deviation_rate,da_rate\n2025-07-15,9,1\n", "utf-8")
+    header, *rows = rates.read_text("utf-8").splitlines()
+    rows = [row.partition(",")[0] + ",9" * (header.count(",") + 1) for row in rows]
+    rates.write_text("\n".join([f"{header},note", *rows, ""]), "utf-8")
     for number, command in enumerate(RUNS):
         out = Path(f"out{number}")
         status, text = printed(command.format(out=out))

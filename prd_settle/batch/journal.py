@@ -8,6 +8,7 @@ from pathlib import Path
 
 from prd_settle.batch.outcomes import Outcome, Summary
 from prd_settle.errors import report
+from prd_settle.output import disk
 from prd_settle.store import Store
 from prd_settle.store.writing import LOGS, create, write_failures
 
@@ -52,4 +53,4 @@ class Journal:
         if self.log:
             draft = scratch / "summary.json"
             draft.write_text(json.dumps(summary.as_json(), indent=2) + "\n", encoding="utf-8")
-            draft.replace(self.log.with_suffix(".json"))
+            disk.rename(draft, self.log.with_suffix(".json"))

@@ -1,6 +1,7 @@
 """What became of each day of a batch, and of the batch."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
@@ -9,7 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from prd_settle import __version__
+from prd_settle.digest import Dated, digest
 from prd_settle.errors import InputError, Problem, RunError
+from prd_settle.output import disk
+from prd_settle.store.losses import LOST_INPUT
 from prd_settle.store.manifest import problem_json
 
 PROBLEMS_LISTED = 100
@@ -21,6 +25,7 @@ class Status(StrEnum):
     STORED = "stored"
     UNCHANGED = "unchanged"
     NOT_STORED = "not-stored"
+    NOT_DUE = "not-due"
     MISSING = "missing"
     INVALID = "invalid"
     FAILED = "failed"
@@ -30,6 +35,7 @@ WORDS = {
     Status.STORED: "stored",
     Status.UNCHANGED: "unchanged",
     Status.NOT_STORED: "settled but not stored",
+    Status.NOT_DUE: "not due yet",
     Status.MISSING: "waiting for data",
     Status.INVALID: "with wrong data",
     Status.FAILED: "failed",
@@ -40,7 +46,10 @@ EXIT_STATUSES = {Status.FAILED: 1, Status.INVALID: 2, Status.MISSING: 3}
 
 @dataclass(frozen=True)
 class Outcome:
-    """One day. `version` is its latest in the store; `change_usd` is from the one before."""
+    """One day. `version` is its latest in the store; `change_usd` is from the one before.
+
+    `known` are the warnings that an earlier run stored with a version that still holds.
+    """
 
     day: date
     status: Status
@@ -50,6 +59,29 @@ class Outcome:
     exports: Path | None = None
     problems: tuple[Problem, ...] = ()
     warnings: tuple[Problem, ...] = ()
+    known: tuple[Problem, ...] = ()
+
+    @property
+    def news(self) -> list[Problem]:
+        """The warnings that no earlier run has given for the version."""
+        said = {(warning.file, warning.cause) for warning in self.known}
+        return [warning for warning in self.warnings if (warning.file, warning.cause) not in said]
+
+    @property
+    def has_lost_input(self) -> bool:
+        """Whether it is `missing` because its version has more than its input."""
+        return any(problem.kind == LOST_INPUT for problem in self.problems)
+
+    @property
+    def state(self) -> str:
+        """What became of the day, in words that hold for a run of such days."""
+        return {
+            Status.NOT_DUE: "not due yet",
+            Status.MISSING: "missing: input was lost"
+            if self.has_lost_input
+            else "missing: the data has not arrived",
+            Status.INVALID: "invalid: the data is wrong",
+        }.get(self.status, self.status.value)
 
     @property
     def headline(self) -> str:
@@ -61,10 +93,7 @@ class Outcome:
             Status.STORED: f"stored as version {self.version}, {net}",
             Status.UNCHANGED: f"unchanged, version {self.version}",
             Status.NOT_STORED: f"not stored, {net}",
-            Status.MISSING: "missing: the data has not arrived",
-            Status.INVALID: "invalid: the data is wrong",
-            Status.FAILED: "failed",
-        }[self.status]
+        }.get(self.status, self.state)
         if self.problems and self.version:
             said += f"; version {self.version} stands"
         return f"{self.day}  {said}"
@@ -86,7 +115,10 @@ class Outcome:
 
 @dataclass
 class Summary:
-    """A batch. `errors` are those of no one day, such as a download's, each with its gravity."""
+    """A batch. `errors` are those of no one day, such as a download's, each with its gravity.
+
+    `warnings` are those that every run gives until someone acts, whatever becomes of its days.
+    """
 
     first: date
     last: date
@@ -94,6 +126,8 @@ class Summary:
     finished_at: datetime | None = None
     days: list[Outcome] = field(default_factory=list)
     errors: list[tuple[Status, Problem]] = field(default_factory=list)
+    warnings: list[Dated] = field(default_factory=list)
+    passed_over: Sequence[date] = ()
     log: Path | None = None
 
     @property
@@ -104,9 +138,13 @@ class Summary:
 
     @property
     def counts(self) -> dict[Status, int]:
-        """The number of days of each status."""
+        """The number of days of each status. `not-due` is there only if a day has it."""
         counted = Counter(day.status for day in self.days)
-        return {status: counted[status] for status in Status}
+        return {
+            status: counted[status]
+            for status in Status
+            if counted[status] or status is not Status.NOT_DUE
+        }
 
     @property
     def headline(self) -> str:
@@ -127,6 +165,8 @@ class Summary:
             "exit_status": self.exit_status,
             "counts": {status.value: count for status, count in self.counts.items()},
             "errors": [problem_json(problem) for _, problem in self.errors],
+            "warnings": [problem_json(warning) for warning in digest(self.warnings)],
+            "passed_over": len(self.passed_over),
             "days": [day.as_json() for day in sorted(self.days, key=lambda each: each.day)],
         }
 
@@ -136,6 +176,7 @@ def trouble(error: Exception) -> tuple[Status, tuple[Problem, ...]]:
     if isinstance(error, InputError):
         is_late = all(problem.missing for problem in error.problems)
         return (Status.MISSING if is_late else Status.INVALID), error.problems
-    said = str(error) if isinstance(error, RunError | OSError) else repr(error)
+    is_worded = isinstance(error, RunError | OSError) or disk.is_full(error)
+    said = disk.explained(error) if is_worded else repr(error)
     cause, _, remedy = said.partition("\n")
     return Status.FAILED, (Problem(cause, remedy.strip(), kind="failed"),)

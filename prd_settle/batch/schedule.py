@@ -1,5 +1,7 @@
 """A daily job as cron, systemd and Windows Task Scheduler want it written and quoted."""
 
+import ntpath
+import os
 import re
 import shlex
 import shutil
@@ -8,13 +10,17 @@ import sysconfig
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date, time
+from datetime import date, datetime, time, timedelta
 from enum import StrEnum
 from xml.etree import ElementTree
 
 from prd_settle.errors import InputError, Problem
+from prd_settle.market import calendar, posting
 
 CRON_CHARACTERS = 990  # Vixie cron and its heirs cut or refuse a command of about 1,000
+LOOK_BACK_DAYS = 90  # for so long PJM restates metered load
+GRACE_DAYS = 2  # business days after PJM's prices, for the meters
+_MARGIN = timedelta(hours=1)  # after PJM should have posted
 _PURPOSE = "Settle PJM load with prd-settle"
 _VARIABLE = re.compile(r"%[^%]+%")
 
@@ -41,6 +47,30 @@ def program() -> list[str]:
     """This installation's own command, in full: a scheduler has no virtual environment on PATH."""
     script = shutil.which("prd-settle", path=sysconfig.get_path("scripts"))
     return [script] if script else [sys.executable, "-P", "-m", "prd_settle"]
+
+
+def after_posting() -> time:
+    """A time by this computer's clock that is after PJM has posted, in every season."""
+    today = calendar.operating_day(calendar.now())
+    weeks = (today + timedelta(weeks=n) for n in range(53))
+    noons = (datetime.combine(day, posting.POSTED_BY, calendar.EASTERN) for day in weeks)
+    ahead = max(
+        noon.astimezone().replace(tzinfo=None) - noon.replace(tzinfo=None) for noon in noons
+    )
+    return (datetime.combine(today, posting.POSTED_BY) + ahead + _MARGIN).time()
+
+
+def unmapped(path: str) -> str:
+    """A full path, with a mapped drive's share in place of its letter.
+
+    Drives are mapped when someone signs in, so a scheduled task does not have them.
+    """
+    drive, rest = ntpath.splitdrive(path)
+    if not drive.endswith(":"):
+        return path
+    root = os.path.realpath(f"{drive}\\")
+    is_mapped = ntpath.splitdrive(root)[0].upper() not in ("", drive.upper())
+    return root.rstrip("\\") + rest if is_mapped else path
 
 
 def definition(job: Job, system: System) -> str:

@@ -1,11 +1,10 @@
 """Settling, exporting and storing a chunk of the days. Every kind of worker runs this."""
 
 import os
-import shutil
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from datetime import UTC, date, datetime
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime
 from decimal import Decimal
 from functools import partial
 from pathlib import Path
@@ -17,7 +16,7 @@ from prd_settle.config import Config
 from prd_settle.errors import InputError, Problem, RunError, is_interruption
 from prd_settle.inputs import Tables, TypedRows, tables_of
 from prd_settle.market.choices import Format
-from prd_settle.output.folder import staged_folder
+from prd_settle.output.folder import clear_abandoned, staged_folder
 from prd_settle.reports.export import write_results
 from prd_settle.settlement import DayRecord, Options, Results, check_days, settle_days
 from prd_settle.store import Additions, Store, Version, additions, recognition, why_what_if
@@ -28,7 +27,10 @@ NOT_STORED = "not-stored"
 
 @dataclass(frozen=True)
 class Plan:
-    """What to do with each day. `configured` is `config` before the command line's readings."""
+    """What to do with each day. `configured` is `config` before the command line's readings.
+
+    `remarks` are warnings that only the days around a day can show.
+    """
 
     config: Config
     configured: Config
@@ -36,6 +38,8 @@ class Plan:
     per_account: bool = False
     no_da_position: bool = False
     no_store: bool = False
+    may_lose: bool = False
+    remarks: Mapping[date, Sequence[Problem]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -51,10 +55,6 @@ class Task:
         """Its days, when none of them could be tried."""
         problems = trouble(error)[1]
         return [Outcome(day, Status.FAILED, problems=problems) for day in self.share.days]
-
-
-class _OvertakenError(Exception):
-    """Another run has stored the day from a later reading of the input."""
 
 
 def run_task(task: Task) -> list[Outcome]:
@@ -102,7 +102,7 @@ def _outcomes(plan: Plan, data: Tables, read_at: datetime) -> Iterator[Outcome]:
     checked = check_days(data, {day: _options(plan, store, day) for day in data.days})
     for bad in (day for day in checked if day.problems):
         yield _troubled(plan, bad.record.day, InputError(*bad.problems))
-    sound = [day.record for day in checked if not day.problems]
+    sound = [_remarked(plan, day.record) for day in checked if not day.problems]
     kept = [r for r in sound if not plan.no_store and not why_what_if(r, plan.configured)]
     marks = recognition.fingerprints(data, kept) if kept else {}
     known = recognition.recognised(store, marks)
@@ -116,10 +116,14 @@ def _outcomes(plan: Plan, data: Tables, read_at: datetime) -> Iterator[Outcome]:
     for record in (record for record in results.days if record.day not in marks):
         yield _guarded(plan, record.day, partial(_not_stored, plan, results, record, nets))
     if days := [record.day for record in results.days if record.day in marks]:
-        with additions(store, results, read_at, days) as ready:
+        with additions(store, results, read_at, days, may_lose=plan.may_lose) as ready:
             for day in days:
                 add = partial(_store, plan, results, ready, day, marks[day], read_at)
                 yield _guarded(plan, day, add)
+
+
+def _remarked(plan: Plan, record: DayRecord) -> DayRecord:
+    return replace(record, warnings=(*plan.remarks.get(record.day, ()), *record.warnings))
 
 
 def _options(plan: Plan, store: Store, day: date) -> Options:
@@ -161,16 +165,13 @@ def _store(
     plan: Plan, results: Results, ready: Additions, day: date, mark: str, read_at: datetime
 ) -> Outcome:
     store = Store(plan.config.store)
-    try:
-        with ready.adding(day) as saved:
-            if saved.is_new:
-                latest = _manifest(store, day)
-                if latest and read_at < latest.read_at <= datetime.now(UTC):
-                    raise _OvertakenError
-                _export(plan, results, saved.record)
-    except _OvertakenError:
-        cause = "Another run read the input after this one did, so its version stands."
-        return _in_store(plan, store.version(day), (Problem(cause, kind="overtaken"),), read_at)
+    with ready.adding(day) as saved:
+        if saved.is_new:
+            _export(plan, results, saved.record)
+    if saved.refusal and saved.refusal.missing:
+        return Outcome(day, Status.MISSING, saved.version, problems=(saved.refusal,))
+    if saved.refusal:
+        return _in_store(plan, store.version(day), (saved.refusal,), read_at)
     version = store.version(day, saved.version)
     recognition.remember(store, version, mark)
     return _in_store(plan, version, saved.record.warnings, read_at)
@@ -183,7 +184,7 @@ def _in_store(
     outcome = Outcome(day, Status.UNCHANGED, version.number, net, warnings=warnings)
     # The version may also be from this batch's own earlier try, on a worker that died.
     if version.manifest.read_at != read_at:
-        return outcome
+        return replace(outcome, known=version.manifest.record.warnings)
     before = _manifest(Store(plan.config.store), day, version.number - 1)
     return replace(
         outcome,
@@ -216,8 +217,8 @@ def _export_folder(plan: Plan, day: date, version: int | None) -> Path | None:
 
 def _export(plan: Plan, results: Results, record: DayRecord) -> Path | None:
     if target := _export_folder(plan, record.day, record.version):
-        for abandoned in target.glob(".prd-settle-*") if record.version else ():
-            shutil.rmtree(abandoned, ignore_errors=True)  # the day's lock is held: none is in use
+        if record.version:  # the day's lock is held
+            clear_abandoned(target)
         try:
             with results.of_day(record) as own, staged_folder(target) as folder:
                 write_results(own, folder, plan.formats, per_account=plan.per_account)

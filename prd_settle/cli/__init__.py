@@ -13,6 +13,7 @@ import typer
 from prd_settle import __version__
 from prd_settle.cli.common import MODEL, say
 from prd_settle.errors import InputError, RunError, is_interruption
+from prd_settle.output import disk
 
 _MODULES = (
     *("compute", "validate", "init", "explain", "reconcile", "export", "store"),
@@ -86,8 +87,8 @@ def main(arguments: list[str] | None = None) -> None:
             sys.exit(130)
         if os.environ.get("PRD_SETTLE_DEBUG"):
             raise
-        if isinstance(error, RunError | OSError):
-            say(f"Error: {error}", err=True)
+        if isinstance(error, RunError | OSError) or disk.is_full(error):
+            say(f"Error: {disk.explained(error)}", err=True)
         else:
             say(f"Error: {type(error).__name__}: {error}", err=True)
             say("  Set PRD_SETTLE_DEBUG=1 and run again to see where it happened.", err=True)

@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 import json
-import sys
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from prd_settle.cli import common
+from prd_settle.cli.nightly_options import Fetch, FiveMinute, Grace, Member, download_flags
 from prd_settle.cli.periods import due_days
-from prd_settle.cli.store_options import AsJson, NoStore, PerAccount, formats_of
-from prd_settle.errors import InputError, Problem, report
-
-if TYPE_CHECKING:
-    from prd_settle.batch.outcomes import Outcome, Summary
+from prd_settle.cli.store_options import AsJson, NoStore, PerAccount, Replace, formats_of
+from prd_settle.errors import InputError, Problem
 
 app = typer.Typer()
 
@@ -43,18 +41,16 @@ def batch(
     ] = None,
     formats: common.Formats = None,
     per_account: PerAccount = False,
-    fetch: Annotated[bool, typer.Option("--fetch", help="Download PJM's prices first.")] = False,
-    five_minute: Annotated[
-        bool, typer.Option("--five-minute", help="With --fetch: five-minute prices too.")
-    ] = False,
-    member: Annotated[
-        bool, typer.Option("--member", help="With --fetch: the key is a PJM member's.")
-    ] = False,
+    fetch: Fetch = False,
+    five_minute: FiveMinute = False,
+    member: Member = False,
+    grace: Grace = None,
     jobs: Annotated[int, typer.Option(min=1, metavar="N", help="Processes to settle with.")] = 1,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Settle on this Dask cluster.")
     ] = None,
     no_store: NoStore = False,
+    may_lose: Replace = False,
     price_test: common.PriceTestOption = None,
     exemption_cap: common.ExemptionCapOption = None,
     prefer: common.PreferOption = None,
@@ -68,14 +64,16 @@ def batch(
 
     Example: prd-settle batch --start 2025-07-01 --end 2025-07-31 --input data --out statements
     """
+    from prd_settle.batch.due import Patience
     from prd_settle.batch.run import Download, run_batch
     from prd_settle.batch.worker import Plan
+    from prd_settle.cli.batch_printing import print_batch
 
     _refuse_together(
         ("--look-back cannot go with --day or --start.", look_back is not None and (day or start)),
         ("--jobs cannot go with --scheduler.", jobs > 1 and scheduler is not None),
-        ("--five-minute and --member go only with --fetch.", (five_minute or member) and not fetch),
     )
+    download_flags(fetch, five_minute, member)
     configured = common.settings(
         config_file, inputs, store=store, out=out, prefer=prefer, look_back_days=look_back
     )
@@ -87,20 +85,27 @@ def batch(
     )
     days = due_days(day, start, end, config.look_back_days)
     plan = Plan(
-        config, configured, formats_of(formats, per_account), per_account, no_da_position, no_store
+        config,
+        configured,
+        formats_of(formats, per_account),
+        per_account,
+        no_da_position,
+        no_store,
+        may_lose,
     )
-    printer = _Printer(err=as_json)
+    done = count(1)
     with common.progress(f"Settling {days[0]} to {days[-1]}") as advance:
         summary = run_batch(
             days,
             plan,
+            Patience(grace, is_look_back=not (day or start)),
             download=Download(five_minute, member) if fetch else None,
             jobs=jobs,
             scheduler=scheduler,
             tell=lambda line: common.say(line, err=True),
-            on_day=lambda outcome: advance(printer.take(outcome), len(days)),
+            on_day=lambda outcome: advance(next(done), len(days)),
         )
-    printer.finish(summary)
+    print_batch(summary, err=as_json)
     if as_json:
         typer.echo(json.dumps(summary.as_json(), indent=2))
     raise typer.Exit(summary.exit_status)
@@ -109,53 +114,3 @@ def batch(
 def _refuse_together(*clashes: tuple[str, object]) -> None:
     if found := [Problem(cause, "Leave one out.") for cause, is_so in clashes if is_so]:
         raise InputError(*found)
-
-
-class _Printer:
-    """A line for each day as it is done. A terminal has the bar, and afterwards what is news."""
-
-    def __init__(self, *, err: bool) -> None:
-        self._err = err
-        self._has_bar = sys.stderr.isatty()
-        self._said: set[Problem] = set()
-        self._done = 0
-
-    def take(self, outcome: Outcome) -> int:
-        """Note a day. Returns how many are done."""
-        if not self._has_bar:
-            self._print(outcome)
-        self._done += 1
-        return self._done
-
-    def finish(self, summary: Summary) -> None:
-        """Say what the batch came to."""
-        from prd_settle.batch.outcomes import Status
-
-        for outcome in sorted(summary.days, key=lambda each: each.day) if self._has_bar else ():
-            if outcome.status is not Status.UNCHANGED:
-                self._print(outcome)
-        if summary.errors:
-            common.say(f"Error: {report(problem for _, problem in summary.errors)}", err=True)
-        common.say(f"\n{summary.headline}", err=self._err)
-        if summary.log:
-            common.say(f"Log: {summary.log}", err=self._err)
-
-    def _print(self, outcome: Outcome) -> None:
-        """What an earlier day has said is not said again, nor an unchanged day's warnings."""
-        from prd_settle.batch.outcomes import Status
-
-        where = f", exported to {outcome.exports}" * bool(outcome.exports)
-        common.say(outcome.headline + where, err=self._err)
-        problems = [problem for problem in outcome.problems if problem not in self._said]
-        warnings = [
-            warning
-            for warning in outcome.warnings
-            if warning not in self._said and outcome.status is not Status.UNCHANGED
-        ]
-        self._said.update(problems, warnings)
-        lines = report(problems).splitlines()
-        if len(problems) < len(outcome.problems):
-            lines.append(f"{'And as' if problems else 'As'} for an earlier day.")
-        lines += [line for warning in warnings for line in f"Warning: {warning}".splitlines()]
-        if lines:
-            common.say("\n".join(f"    {line}" for line in lines), err=True)

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from prd_settle.cli import common
-from prd_settle.cli.store_options import NoStore, PerAccount, formats_of
+from prd_settle.cli.store_options import NoStore, PerAccount, Replace, formats_of
 from prd_settle.cli.summary import print_summary
+from prd_settle.digest import digest
 from prd_settle.errors import Problem
 
 if TYPE_CHECKING:
@@ -31,6 +32,7 @@ def compute(
     per_account: PerAccount = False,
     store: common.StoreFolder = None,
     no_store: NoStore = False,
+    may_lose: Replace = False,
     price_test: common.PriceTestOption = None,
     exemption_cap: common.ExemptionCapOption = None,
     prefer: common.PreferOption = None,
@@ -49,6 +51,7 @@ def compute(
     from prd_settle.output.folder import staged_folder
     from prd_settle.reports.export import write_results
     from prd_settle.store import Store, adding, why_what_if
+    from prd_settle.store.neighbours import with_absences
 
     configured = common.settings(config_file, inputs, out=out, store=store, prefer=prefer)
     config = replace(
@@ -65,6 +68,8 @@ def compute(
             results = stack.enter_context(
                 settled_day(day, folders, config, no_da_position, case, advance)
             )
+        results, of_other_days = with_absences(results, kept)
+        refusals: list[Problem] = []
         if why := why_what_if(results.days[0], configured):
             fate = f"Not stored: this is a what-if, as {why}."
         elif kept is None:
@@ -82,16 +87,23 @@ def compute(
                         write_results(numbered, to, wanted, per_account=per_account, progress=step)
 
             if kept and not why:
-                saved = commit.enter_context(adding(kept, results, read_at, export))
+                saved = commit.enter_context(
+                    adding(kept, results, read_at, export, may_lose=may_lose)
+                )
                 results, fate = replace(results, days=(saved.record,)), _stored(saved, config.store)
+                if saved.refusal:
+                    cause = f"{saved.refusal.cause} This result is not stored."
+                    refusals.append(replace(saved.refusal, cause=cause))
             else:
                 export(results.days[0])
-        common.warn(results.days[0].warnings)
+        common.warn([*results.days[0].warnings, *digest(of_other_days), *refusals])
         print_summary(results)
     common.say(f"\n{fate}" + f"\nThe results are in {config.out}." * bool(config.out))
 
 
 def _stored(saved: Saved, store: Path) -> str:
+    if saved.refusal:
+        return f"Not stored: version {saved.version} in {store} stands. See the warning."
     if not saved.is_new:
         return f"Unchanged: this is version {saved.version} in {store}."
     hint = " prd-settle diff shows what changed." * (saved.version != 1)

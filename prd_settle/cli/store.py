@@ -11,7 +11,7 @@ from prd_settle.cli import common, store_printing
 from prd_settle.cli.common import REVIEW, say
 from prd_settle.cli.periods import Month, period
 from prd_settle.cli.store_options import AsJson
-from prd_settle.errors import InputError, Problem, report
+from prd_settle.errors import InputError, Problem, listing, report
 
 if TYPE_CHECKING:
     from prd_settle.store import Store
@@ -35,14 +35,15 @@ def runs(
     as_json: AsJson = False,
     config_file: common.ConfigFile = None,
 ) -> None:
-    """List the stored versions of each day.
+    """List the stored versions of each day, their total, and the days that have none.
 
     Example: prd-settle runs --month 2025-07
     """
     from prd_settle.store.manifest import DamageError
 
     kept, found, damage = _open(store, config_file), [], []
-    for history in map(kept.history, kept.days(*period(day, month, start, end))):
+    first, last = period(day, month, start, end)
+    for history in map(kept.history, days := kept.days(first, last)):
         for version in history:
             try:
                 found.append(version.manifest.as_json() | {"is_latest": version is history[-1]})
@@ -52,6 +53,7 @@ def runs(
         store_printing.print_json(found)
     elif found:
         store_printing.print_runs(found)
+        store_printing.print_run_totals(found, days, first, last)
     if damage:
         say(f"Error: {report(damage)}", err=True)
         raise typer.Exit(1)
@@ -89,6 +91,10 @@ def diff(
         say(f"{day} has no version before {new.number}, so nothing has changed.", err=as_json)
         if not as_json and not out:
             return
+    if old and before is None and old.number < new.number - 1:
+        skipped = listing(f"v{number}" for number in range(old.number + 1, new.number))
+        cause = f"{skipped} is damaged or gone, so version {old.number} is compared."
+        common.warn([Problem(cause, "prd-settle verify says what is wrong.")])
     difference = compare(old or new, new)
     if out:
         with staged_folder(out) as folder:
@@ -120,6 +126,7 @@ def verify(
     kept, (first, last) = _open(store, config_file), period(day, month, start, end)
     with common.progress("Verifying") as advance:
         verdict = checking.verify(kept, first, last, recompute=not quick, progress=advance)
+    common.warn(verdict.strays)
     checked = f"{_count(verdict.versions, 'version')} of {_count(verdict.days, 'day')}"
     if verdict.problems:
         faults = _count(len(verdict.problems), "fault")

@@ -9,6 +9,10 @@ from prd_settle.errors import InputError, Problem
 from prd_settle.market.choices import Format
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for a script to read.")]
+Replace = Annotated[
+    bool,
+    typer.Option("--replace", help="Store a day even if its input has lost an account or a table."),
+]
 NoStore = Annotated[bool, typer.Option("--no-store", help="Keep no version.")]
 NameByAccount = Annotated[
     bool,

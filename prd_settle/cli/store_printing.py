@@ -5,14 +5,15 @@ from __future__ import annotations
 import json
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
 import typer
 
 from prd_settle.cli.common import number, print_table, say
-from prd_settle.errors import listing
+from prd_settle.errors import day_spans, listing
+from prd_settle.market import calendar
 
 if TYPE_CHECKING:
     from prd_settle.store.diff import Difference, TableChanges
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 VALUES_SHOWN = 10
 LINES_SHOWN = 30
 ROWS_SHOWN = 10_000
+_FINALITY = {True: ", final", False: ", estimates", None: ""}
 
 
 def print_json(content: object) -> None:
@@ -46,7 +48,8 @@ def print_runs(manifests: Sequence[dict[str, Any]]) -> None:
                 day,
                 f"{version}{' (latest)' * each['is_latest']}",
                 f"{datetime.fromisoformat(each['stored_at']):%Y-%m-%d %H:%M}",
-                each["price_status"],
+                each["price_status"]
+                + _FINALITY[each["final_prices"]] * (each["price_status"] == "posted"),
                 f"{each['price_test']}, {each['exemption_cap']}",
                 len(each["warnings"]),
                 number(net),
@@ -55,6 +58,27 @@ def print_runs(manifests: Sequence[dict[str, Any]]) -> None:
         )
     header = ["Day", "Version", "Stored (UTC)", "Prices", "Reading", "Warnings"]
     print_table([*header, "Net amount $", "Change $"], rows, left=5)
+
+
+def print_run_totals(
+    manifests: Sequence[dict[str, Any]], days: Sequence[date], first: date | None, last: date | None
+) -> None:
+    """Print what the latest versions come to, and the days that have ended and have none."""
+    months: dict[str, list[Decimal]] = defaultdict(list)
+    for each in (each for each in manifests if each["is_latest"]):
+        months[each["operating_day"][:7]].append(Decimal(each["net_amount_usd"]))
+    totals = dict(months) if len(months) > 1 else {}
+    totals["Total"] = [net for nets in months.values() for net in nets]
+    say()
+    print_table(
+        ["Latest versions", "Days", "Net amount $"],
+        ([label, len(nets), number(sum(nets, Decimal()))] for label, nets in totals.items()),
+    )
+    if unread := len(days) - len(totals["Total"]):
+        say(f"The total leaves out {unread:,} whose latest version is damaged.")
+    asked = calendar.days_between(first or days[0], min(last or days[-1], calendar.yesterday()))
+    if absent := set(asked).difference(days):
+        say(f"No version for {day_spans(absent, 20)}.")
 
 
 def print_answer(answer: Answer) -> None:

@@ -24,7 +24,9 @@ def print_summary(results: Results) -> None:
     """Print each account's totals, and under what readings and prices they hold."""
     (record,) = results.days
     *lses, total = results.summary()
-    say(f"Operating day {record.day}, at {record.price_status} prices")
+    notes = {"final": " (final)", "estimated": " (those of zones are estimates, not yet final)"}
+    note = notes.get(record.price_standing, "")
+    say(f"Operating day {record.day}, at {record.price_status} prices{note}")
     say(
         f"Reading of Manual 11 section 12.1.5: price test {record.options.price_test}, "
         f"exemption cap {record.options.exemption_cap}\n"

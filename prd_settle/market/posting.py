@@ -1,13 +1,11 @@
-"""When PJM posts a day's prices, and so when the day is due and when its prices are final."""
+"""When PJM posts a day's prices, and so when the day is due."""
 
-from calendar import monthrange
 from datetime import date, datetime, time
 from functools import cache
 
 from prd_settle.market.calendar import DAY, EASTERN
 
 POSTED_BY = time(12)  # Data Miner's rt_hrl_lmps: on business days, from 11:00 to 12:00 Eastern
-FINAL_AFTER = 5  # business days after month end; until then zone prices are estimates
 
 
 def is_business_day(day: date) -> bool:
@@ -22,12 +20,6 @@ def due_at(day: date, grace: int = 0) -> datetime:
         while not is_business_day(day):
             day += DAY
     return datetime.combine(day, POSTED_BY, EASTERN)
-
-
-def final_on(day: date) -> date:
-    """The day by which the zone and residual aggregate prices of a day's month are final."""
-    last = day.replace(day=monthrange(day.year, day.month)[1])
-    return due_at(last, FINAL_AFTER - 1).date()
 
 
 @cache

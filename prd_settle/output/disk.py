@@ -3,6 +3,7 @@
 import errno
 import hashlib
 import sys
+import tempfile
 import time
 from pathlib import Path
 
@@ -50,6 +51,14 @@ def is_full(error: BaseException) -> bool:
     return is_duckdb and any(words in str(error).lower() for words in _FULL_WORDS)
 
 
+def explained(error: BaseException) -> str:
+    """An error's words. Stores and exports name their own full disks, so this is scratch space."""
+    if not is_full(error):
+        return str(error)
+    path = getattr(error, "filename", None) or tempfile.gettempdir()
+    return f"{full_disk(path)} TMPDIR names another folder for temporary files."
+
+
 def full_disk(path: Path | str, harm: str = "Nothing was written.") -> str:
     """The message for a full disk."""
-    return f"{path}: the disk is full. {harm}\n  Make room on it, and run again."
+    return f"{path}: the disk is full. {harm}\n  Run again when the disk has room."

@@ -24,7 +24,10 @@ CAPS = {
     "prd-mw": "no more than the PRD can shed is exempt",
 }
 PRICE_STATUSES = {
+    "final": "Final: posted by PJM, and verified for settlement",
     "posted": "Posted",
+    "estimated": "Posted, but not from PJM's monthly feeds. It calls its daily zone and aggregate "
+    "prices estimates",
     "preliminary": "PRELIMINARY: not yet verified by PJM",
     "modeled": "MODELED: from a cleared case, not PJM's",
 }

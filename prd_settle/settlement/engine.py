@@ -93,7 +93,8 @@ def check_days(data: Tables, options: Mapping[date, Options]) -> list[CheckedDay
         )
         warnings = (*notices.warnings(found), *warnings_of([*curves, *found.faults]))
         status = PriceStatus(found.overview["price_status"])
-        record = DayRecord(found.day, found.options, status, warnings, sources)
+        is_final = next((row["is_final"] for row in found.gaps["finality"]), None)
+        record = DayRecord(found.day, found.options, status, warnings, sources, None, is_final)
         checked.append(CheckedDay(problems, record))
     return checked
 

@@ -12,7 +12,17 @@ from prd_settle.settlement import invoice
 from prd_settle.settlement.results import Options
 
 Row: TypeAlias = dict[str, Any]
-GAPS = ("days", "places", "load", "demand", "overlaps", "dispatch", "price_files", "rates")
+GAPS = (
+    "days",
+    "places",
+    "load",
+    "demand",
+    "overlaps",
+    "dispatch",
+    "price_files",
+    "rates",
+    "finality",
+)
 _NEEDED = {
     "da_lmp": "from needed_prices where needs_da",
     "rt_lmp": "from needed_prices where needs_rt",

@@ -60,6 +60,14 @@ class DayRecord:
     warnings: tuple[Problem, ...]
     sources: tuple[Source, ...]
     version: int | None = None
+    final_prices: bool | None = None  # at zones and aggregates; None with none, or if not recorded
+
+    @property
+    def price_standing(self) -> str:
+        """`price_status`, but `final` or `estimated` for posted prices that are known to be."""
+        if self.price_status is PriceStatus.POSTED and self.final_prices is not None:
+            return "final" if self.final_prices else "estimated"
+        return self.price_status.value
 
 
 @dataclass(frozen=True)

@@ -84,11 +84,12 @@ class Difference:
 def versions_to_compare(
     store: Store, day: date, before: int | None, after: int | None
 ) -> tuple[Version | None, Version]:
-    """By default the latest version, and the one before it if there is one."""
+    """By default the latest version, and the last sound one before it if there is one."""
     new = store.version(day, after)
     if before is not None:
         return store.version(day, before), new
-    return next((v for v in reversed(store.history(day)) if v.number < new.number), None), new
+    earlier = [version for version in store.history(day) if version.number < new.number]
+    return store.last_sound(day, new.number) or next(reversed(earlier), None), new
 
 
 def compare(old: Version, new: Version) -> Difference:

@@ -14,6 +14,7 @@ from pathlib import Path
 from prd_settle import __version__, database
 from prd_settle.database import Connection, is_one_of, literal
 from prd_settle.inputs import Source
+from prd_settle.output import disk
 from prd_settle.settlement import DayRecord, Results
 from prd_settle.store import tables
 from prd_settle.store.manifest import FILE_NAME, Manifest, StoredTable
@@ -94,7 +95,7 @@ def _write_table(
     counts = {}
     for file in written:
         day = date.fromisoformat(file["partition_keys"]["operating_day"])
-        Path(file["filename"]).rename(paths.pop(day))  # a second file for a day fails here
+        disk.rename(Path(file["filename"]), paths.pop(day))  # a second file for a day fails here
         counts[day] = file["count"]
     shutil.rmtree(parts, ignore_errors=True)
     if empty := list(paths.values()):

@@ -68,6 +68,7 @@ class Manifest:
             "bid_deadline": options.bid_deadline.isoformat(),
             "no_da_position": options.no_da_position,
             "price_status": record.price_status.value,
+            "final_prices": record.final_prices,
             "net_amount_usd": self.net_amount_usd,
             "warnings": [problem_json(warning) for warning in record.warnings],
             "sources": [{key: getattr(s, key) for key in _SOURCE_KEYS} for s in record.sources],
@@ -138,6 +139,7 @@ def _parse(content: Mapping[str, Any]) -> Manifest:
         tuple(Problem(**{key: w[key] for key in _PROBLEM_KEYS}) for w in content["warnings"]),
         tuple(Source(**{key: s[key] for key in _SOURCE_KEYS}) for s in content["sources"]),
         content["version"],
+        content.get("final_prices"),
     )
     return Manifest(
         record,

@@ -4,7 +4,7 @@ import hashlib
 import os
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -82,7 +82,7 @@ class Store:
 
     def days(self, first: date | None = None, last: date | None = None) -> list[date]:
         """The days from `first` to `last` that have a version."""
-        found = (_day_named(name) for name in _names(self.path / DAYS, _DAY))
+        found = (day_named(name) for name in _names(self.path / DAYS, _DAY))
         wanted = (day for day in found if day and (first or day) <= day <= (last or day))
         return sorted(day for day in wanted if self.history(day))
 
@@ -109,6 +109,15 @@ class Store:
             return found[-1]
         remedy = f"Its versions are {listing((v.number for v in history), 20)}."
         raise InputError(Problem(f"{day} has no version {number}.", remedy, str(self.path)))
+
+    def last_sound(self, day: date, before: int | None = None) -> Version | None:
+        """A day's latest version that is not damaged, of all or of those before a number."""
+        for version in reversed(self.history(day)):
+            if before is None or version.number < before:
+                with suppress(DamageError):
+                    version.check()
+                    return version
+        return None
 
     def latest(self, first: date | None = None, last: date | None = None) -> list[Version]:
         """The latest version of each stored day in a range. Raises InputError if there is none."""
@@ -182,7 +191,8 @@ def _names(folder: Path, pattern: re.Pattern[str]) -> list[str]:
         return []
 
 
-def _day_named(name: str) -> date | None:
+def day_named(name: str) -> date | None:
+    """The day that a folder is named after, if any."""
     try:
         return date.fromisoformat(name)
     except ValueError:

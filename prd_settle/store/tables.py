@@ -27,8 +27,8 @@ OPTIONAL = {
     **{table.name: {"operating_day": "date"} | table.sql_types for table in invoice.TABLES},
     OTHER_DAYS: SHOWN_TERMS,
 }
-# Where a row came from is no part of what it says.
-PROVENANCE = ("source_file", "source_row", "feed_rank")
+# Where a row came from is no part of what it says of a day. Nor is which other days it holds on.
+PROVENANCE = ("source_file", "source_row", "feed_rank", "start_date", "end_date")
 # Load with losses shows in the charges where a line is on it, and otherwise makes no new version.
 NOT_COMPARED = (*PROVENANCE, "with_losses_mw")
 

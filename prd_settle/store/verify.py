@@ -1,7 +1,7 @@
 """Proving a store: its checksums, its numbering, and that its inputs still give its results."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from itertools import groupby
 
@@ -13,8 +13,9 @@ from prd_settle.errors import Problem
 from prd_settle.settlement import check_days, chunks, settle_days
 from prd_settle.store import tables
 from prd_settle.store.comparing import differences
-from prd_settle.store.manifest import RESTORE, DamageError
+from prd_settle.store.manifest import DamageError
 from prd_settle.store.reading import Store, Version, stored_input
+from prd_settle.store.strays import strays
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Verdict:
     days: int
     versions: int
     problems: tuple[Problem, ...]
+    strays: tuple[Problem, ...] = ()
 
 
 def verify(
@@ -40,9 +42,12 @@ def verify(
     histories = [store.history(day) for day in store.days(first, last)]
     versions = [version for history in histories for version in history]
     problems = [problem for history in histories for problem in _gaps(history)]
+    latest = {history[-1].day: history[-1].number for history in histories}
     sound = []
     for version in versions:
         damage = _damage(version)
+        if version.number < latest[version.day]:
+            damage = [replace(p, remedy=_superseded(latest[version.day])) for p in damage]
         problems += damage
         sound += [version] * (recompute and not damage)
     done = len(versions) - len(sound)
@@ -50,14 +55,21 @@ def verify(
         problems += [_not_reproduced(version, how) for version, how in _settled_again(chunk)]
         done += len(chunk)
         progress(done, len(versions))
-    return Verdict(len(histories), len(versions), tuple(problems))
+    return Verdict(
+        len(histories), len(versions), tuple(problems), tuple(strays(store, first, last))
+    )
 
 
 def _gaps(history: list[Version]) -> Iterator[Problem]:
     latest, present = history[-1], {version.number for version in history}
     for number in (n for n in range(1, latest.number) if n not in present):
         cause = f"version {number} of {latest.day} is gone."
-        yield Problem(cause, RESTORE, str(latest.folder.with_name(f"v{number}")), kind="damaged")
+        folder = latest.folder.with_name(f"v{number}")
+        yield Problem(cause, _superseded(latest.number), str(folder), kind="damaged")
+
+
+def _superseded(latest: int) -> str:
+    return f"Restore it from a backup. Version {latest} has superseded it, and does not need it."
 
 
 def _damage(version: Version) -> list[Problem]:

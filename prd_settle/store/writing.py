@@ -1,11 +1,10 @@
 """Adding a version: written in a scratch folder, flushed to disk, then renamed into place."""
 
 import json
-import time
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 from pathlib import Path
 
 import duckdb
@@ -16,28 +15,35 @@ from prd_settle.database import Connection
 from prd_settle.errors import InputError, Problem, RunError, listing
 from prd_settle.inputs import STORE_MARKER, is_hidden
 from prd_settle.market.choices import PriceStatus
+from prd_settle.output import disk
 from prd_settle.settlement import DayRecord, Results
 from prd_settle.store import scratch, tables
 from prd_settle.store.comparing import differences
 from prd_settle.store.drafts import flush, flush_folder, with_sources_used, write_drafts
+from prd_settle.store.losses import losses
 from prd_settle.store.manifest import LAYOUT_FORMAT, DamageError
 from prd_settle.store.reading import DAYS, Store, Version
 
 LOGS = "logs"
-_RENAME_PAUSES = (0.1, 0.4, 1.5, 4.0)  # on Windows a virus scanner holds new files for a moment
+OVERTAKEN = "overtaken"
 
 
 @dataclass(frozen=True)
 class Saved:
-    """A day's record with its version number, which is the latest one's unless `is_new`."""
+    """A day's record with its version number, which is the latest one's unless `is_new`.
+
+    With a `refusal` the latest version stands though it differs, and the record has no number.
+    """
 
     record: DayRecord
     is_new: bool
+    follows: int = 0  # the latest version when this was decided
+    refusal: Problem | None = None
 
     @property
     def version(self) -> int:
-        """The number."""
-        return self.record.version or 0
+        """The number of the version that stands afterwards."""
+        return self.follows + self.is_new
 
 
 def why_what_if(record: DayRecord, configured: Config) -> str:
@@ -66,9 +72,11 @@ class Additions:
         read_at: datetime,
         folder: Path,
         days: Collection[date],
+        may_lose: bool,
     ) -> None:
         self._store, self._results, self._read_at, self._folder = store, results, read_at, folder
-        self._planned = _plan(store, results.con, [r for r in results.days if r.day in days])
+        self._may_lose = may_lose
+        self._planned = self._plan(days)
         self._drafted: set[date] = set()
 
     @contextmanager
@@ -85,9 +93,8 @@ class Additions:
             with write_failures(store.path):
                 stack.enter_context(scratch.locked(store.path, str(day)))
                 saved = self._planned[day]
-                if _latest_number(store, day) != saved.version - saved.is_new:  # another run's
-                    records = [record for record in self._results.days if record.day == day]
-                    saved = self._planned[day] = _plan(store, con, records)[day]
+                if _latest_number(store, day) != saved.follows:  # another run has added one
+                    saved = self._planned[day] = self._plan([day])[day]
                     self._drafted.discard(day)
             if saved.is_new and day not in self._drafted:
                 database.together(con, lambda _: meanwhile(saved.record), self._draft)
@@ -100,6 +107,23 @@ class Additions:
                         self._folder / str(day), store.folder(day) / f"v{saved.version}", store
                     )
 
+    def _plan(self, days: Collection[date]) -> dict[date, Saved]:
+        store, con = self._store, self._results.con
+        planned = _plan(store, con, [r for r in self._results.days if r.day in days])
+        changed = [day for day, saved in planned.items() if saved.is_new and saved.follows]
+        # A damaged version cannot be compared with, so the last sound one stands in for it.
+        sound = [version for day in changed if (version := store.last_sound(day))]
+        refusals = {} if self._may_lose else losses(con, sound)
+        for version in sound:
+            # A reading from the future is a wrong clock's, and must not hold the day for ever.
+            if self._read_at < version.manifest.read_at <= datetime.now(UTC):
+                cause = "Another run read the input after this one did, so its version stands."
+                refusals[version.day] = Problem(cause, kind=OVERTAKEN)
+        for day, refusal in refusals.items():
+            record = replace(planned[day].record, version=None)
+            planned[day] = Saved(record, False, planned[day].follows, refusal)
+        return planned
+
     def _draft(self, con: Connection) -> None:
         due = [s.record for d, s in self._planned.items() if s.is_new and d not in self._drafted]
         with write_failures(self._store.path):
@@ -109,14 +133,23 @@ class Additions:
 
 @contextmanager
 def additions(
-    store: Store, results: Results, read_at: datetime, days: Collection[date]
+    store: Store,
+    results: Results,
+    read_at: datetime,
+    days: Collection[date],
+    *,
+    may_lose: bool = False,
 ) -> Iterator[Additions]:
-    """Compare some settled days with their latest versions, ready to add those that differ."""
+    """Compare some settled days with their latest versions, ready to add those that differ.
+
+    A version from a later reading than `read_at` is never replaced. Nor is one that has input
+    which the results lack, unless they `may_lose` it.
+    """
     _refuse_other_folders(store.path)
     with _unless_it_fails(store.path), ExitStack() as stack:
         with write_failures(store.path):
             folder = stack.enter_context(scratch.scratch_folder(store.path))
-            ready = Additions(store, results, read_at, folder, days)
+            ready = Additions(store, results, read_at, folder, days, may_lose)
         yield ready
 
 
@@ -126,12 +159,14 @@ def adding(
     results: Results,
     read_at: datetime,
     meanwhile: Callable[[DayRecord], object] = lambda _: None,
+    *,
+    may_lose: bool = False,
 ) -> Iterator[Saved]:
     """`Additions.adding`, for a run of one day."""
     (record,) = results.days
     scratch.sweep(store.path)
     with (
-        additions(store, results, read_at, [record.day]) as ready,
+        additions(store, results, read_at, [record.day], may_lose=may_lose) as ready,
         ready.adding(record.day, meanwhile) as saved,
     ):
         yield saved
@@ -153,7 +188,7 @@ def _mark(store: Store) -> None:
             text = json.dumps({"format_version": LAYOUT_FORMAT}) + "\n"
             draft.write_text(text, encoding="utf-8", newline="\n")
             flush(draft)
-            draft.replace(marker)
+            disk.rename(draft, marker)
 
 
 @contextmanager
@@ -162,6 +197,9 @@ def write_failures(store: Path) -> Iterator[None]:
     try:
         yield
     except (OSError, duckdb.IOException) as error:
+        if disk.is_full(error):
+            harm = "The store's versions are unharmed."
+            raise RunError(disk.full_disk(store.absolute(), harm)) from None
         reason = getattr(error, "strerror", None) or str(error).splitlines()[0]
         raise RunError(
             f"{store}: the store cannot be written to ({reason}). Its versions are unharmed.\n"
@@ -205,18 +243,21 @@ def _plan(store: Store, con: Connection, records: Sequence[DayRecord]) -> dict[d
             remedy = f"It is followed by version {number}. Restore it from a backup."
             damage.append(replace(error.problem, remedy=remedy))
         numbered = replace(record, version=number, warnings=(*record.warnings, *damage))
-        planned[record.day] = Saved(numbered, is_new=True)
+        planned[record.day] = Saved(numbered, True, number - 1)
     changed = differences(
         con, {name: tables.rows_to_keep(name) for name in tables.COMPARED}, comparable
     )
     for same in (version for version in comparable if version.day not in changed):
-        planned[same.day] = Saved(replace(planned[same.day].record, version=same.number), False)
+        record = replace(planned[same.day].record, version=same.number)
+        planned[same.day] = Saved(record, False, same.number)
     return planned
 
 
 def _is_comparable(latest: Version, record: DayRecord) -> bool:
-    """Whether it was settled with the same options. Raises DamageError."""
+    """Whether it was settled with the same options, and is as final. Raises DamageError."""
     latest.check()
+    if record.final_prices and latest.manifest.record.final_prices is False:
+        return False
     # That flag decides only whether a day with no demand is settled at all.
     stored = replace(latest.manifest.record.options, no_da_position=record.options.no_da_position)
     return stored == record.options
@@ -230,14 +271,10 @@ def _publish(folder: Path, target: Path, store: Store) -> None:
     """No system renames a folder onto one that has files, so no version is ever replaced."""
     _mark(store)  # by now the folder may hold this run's exports
     target.parent.mkdir(parents=True, exist_ok=True)
-    for pause in (*_RENAME_PAUSES, None):
-        try:
-            folder.rename(target)
-            break
-        except OSError as error:
-            if target.exists():
-                raise RunError(f"{target}: another run stored this first. Run again.") from None
-            if pause is None or not isinstance(error, PermissionError):
-                raise
-            time.sleep(pause)
+    try:
+        disk.rename(folder, target)
+    except OSError:
+        if target.exists():
+            raise RunError(f"{target}: another run stored this first. Run again.") from None
+        raise
     flush_folder(target.parent)

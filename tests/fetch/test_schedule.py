@@ -1,12 +1,14 @@
 """`prd-settle schedule`: each definition is taken apart as its scheduler would do it."""
 
 import json
+import os
 import re
 import shlex
 import shutil
 import subprocess
 import sys
-from datetime import time
+import time as clock
+from datetime import date, time
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -14,8 +16,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from prd_settle.batch.schedule import Job, System, definition, program
+from prd_settle.batch.schedule import Job, System, definition, program, unmapped
 from prd_settle.errors import InputError
+from prd_settle.market import posting
 from tests.fetch.server import KEY
 
 AWKWARD = ["two words", "it's", 'a "b"', "100%", "%TEMP%\\", r"a\%\\b", "$HOME `x`;&<", "é\xa0#"]
@@ -96,7 +99,14 @@ def test_every_option_is_passed_on_as_a_full_path_and_the_key_is_not(cli, data):
     options = ["--config", "my settings.toml", "--input", "data", "--store", "s 1", "--out", "5%"]
     result = cli("schedule", "--for", "windows", "--at", "18:30", *options, "--fetch")
     full = [word if word.startswith("--") else str(Path.cwd() / word) for word in options]
-    assert as_windows_passes_it(result.out) == [*program()[1:], "batch", *full, "--fetch"]
+    assert as_windows_passes_it(result.out) == [
+        *program()[1:],
+        "batch",
+        *full,
+        "--grace",
+        "2",
+        "--fetch",
+    ]
     assert "T18:30:00</StartBoundary>" in result.out
     assert "PJM_API_KEY" in result.err and "Warning" not in result.err
     assert KEY not in result.out + result.err
@@ -106,8 +116,67 @@ def test_every_option_is_passed_on_as_a_full_path_and_the_key_is_not(cli, data):
 def test_settings_stay_in_their_file(cli, data):
     Path("prd-settle.toml").write_text("input = 'data'\nstore = 'kept'", "utf-8")
     (line,) = cli("schedule").out.splitlines()
-    assert line.startswith("0 6 * * * ")
-    assert shlex.split(line)[-3:] == ["batch", "--config", str(Path.cwd() / "prd-settle.toml")]
+    settings = ["--config", str(Path.cwd() / "prd-settle.toml")]
+    assert shlex.split(line)[-7:] == ["batch", *settings, "--look-back", "90", "--grace", "2"]
+
+
+@posix_only
+@pytest.mark.parametrize(
+    ("zone", "starts"),
+    [
+        ("America/New_York", "0 13 "),
+        ("America/Chicago", "0 12 "),
+        ("America/Phoenix", "0 11 "),  # 13:00 EST; in summer that is 14:00 EDT
+        ("UTC", "0 18 "),
+        ("Asia/Kolkata", "30 23 "),
+        ("Australia/Sydney", "0 5 "),
+    ],
+)
+def test_the_job_runs_an_hour_after_pjm_posts_by_any_clock(cli, zone, starts):
+    try:
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setenv("TZ", zone)
+            clock.tzset()
+            assert cli("schedule").out.startswith(starts)
+    finally:
+        clock.tzset()
+
+
+def test_midnight_is_a_time_too(cli):
+    assert cli("schedule", "--for", "cron", "--at", "00:00").out.startswith("0 0 ")
+
+
+@pytest.mark.parametrize(
+    ("day", "grace", "due"),
+    [
+        ("2025-10-06", 0, "2025-10-07"),  # a Monday
+        ("2025-10-03", 0, "2025-10-06"),  # a Friday
+        ("2025-10-04", 2, "2025-10-08"),
+        ("2025-08-29", 0, "2025-09-02"),  # before Labor Day
+        ("2025-11-26", 0, "2025-12-01"),  # before Thanksgiving
+        ("2021-12-30", 0, "2022-01-03"),  # New Year's Day was kept on the 31st
+    ],
+)
+def test_a_day_is_due_at_noon_of_a_business_day(day, grace, due):
+    at = posting.due_at(date.fromisoformat(day), grace)
+    assert f"{at:%Y-%m-%d %H:%M}" == f"{due} 12:00"
+
+
+@pytest.fixture
+def drives(monkeypatch):
+    roots, real = {"S:\\": "\\\\files\\pjm\\", "c:\\": "C:\\"}, os.path.realpath
+    monkeypatch.setattr(os.path, "realpath", lambda p, **kw: roots.get(p) or real(p, **kw))
+
+
+def test_a_mapped_drive_becomes_its_share(drives):
+    assert unmapped(r"S:\data\load") == r"\\files\pjm\data\load"
+    for path in (r"c:\data", r"\\other\share\data", "/srv/data"):
+        assert unmapped(path) == path
+
+
+def test_a_mapped_drive_in_the_settings_is_warned_of(cli, drives):
+    Path("prd-settle.toml").write_text(r"store = 'S:\books'", "utf-8")
+    assert r"Write it as '\\files\pjm\books'" in cli("schedule", "--for", "windows").err
 
 
 def test_the_program_runs_with_no_help_from_the_path():
@@ -118,12 +187,17 @@ def test_the_program_runs_with_no_help_from_the_path():
 def test_a_job_that_would_fail_is_warned_of(cli):
     assert "No input folder" in cli("schedule").err
     error = cli("schedule", "--input", "absent").err
-    assert "absent: does not exist" in error and "look_back_days" in error
+    assert "absent: does not exist" in error
 
 
 @pytest.mark.parametrize(
     "arguments",
-    [["--at", "25:00"], ["--out", "a\nb"], ["--for", "cron", "--out", "folder/" * 150]],
+    [
+        ["--at", "25:00"],
+        ["--member"],
+        ["--out", "a\nb"],
+        ["--for", "cron", "--out", "folder/" * 150],
+    ],
 )
 def test_what_cannot_be_scheduled_prints_nothing(cli, arguments):
     result = cli("schedule", *arguments)

@@ -64,7 +64,7 @@ def test_diff_gives_the_row_and_the_dollars(cli, store):
 def test_diff_of_rows_and_lines_that_come_and_go(cli, compute, store):
     tables = spike_day(load_at_4=130) | {"bor_rates": []}
     tables["rt_load"] += series(lse="NEWCO", zone="PSEG", load_mw=1)
-    compute(tables)
+    compute(tables, "--replace")
     found = json.loads(cli("diff", "--day", DAY, "--json").out)
     counts = {each["table"]: (each["added"], each["removed"]) for each in found["inputs"]}
     assert counts == {"rt_load": (24, 0), "bor_rates": (0, 1)}

@@ -121,7 +121,7 @@ def test_a_full_disk_leaves_the_store_as_it_was(compute, store, monkeypatch):
     before = contents(store)
     with monkeypatch.context() as patch:
         patch.setattr(os, "fsync", full)
-        assert "disk has room" in compute(spike_day(), "--out", "out", status=1).err
+        assert "the disk is full" in compute(spike_day(), "--out", "out", status=1).err
     assert contents(store) == before
     assert not Path("out").exists()
     assert "Stored as version 3" in compute().out

@@ -41,12 +41,11 @@ def write_basis(
     if partly := [absence for absence in lacking if not absence.is_whole]:
         form.fact("Not included", f"No results for {listing(partly)}", ALERT)
     form.fact("Version", words.versions(days))
-    by_status = {s: [r.day for r in days if r.price_status is s] for s in reversed(PriceStatus)}
-    for status, on in by_status.items():
-        if on:
-            when = f" ({words.spans(on, 2)})" if len(on) < len(days) else ""
-            look = styles.PARAGRAPH if status is PriceStatus.POSTED else ALERT
-            form.fact("Prices", words.PRICE_STATUSES[status] + when, look)
+    for standing, said in reversed(words.PRICE_STATUSES.items()):
+        if alike := [record for record in days if record.price_standing == standing]:
+            when = f" ({words.spans((r.day for r in alike), 2)})" if alike != days else ""
+            look = styles.PARAGRAPH if alike[0].price_status is PriceStatus.POSTED else ALERT
+            form.fact("Prices", said + when, look)
     readings: dict[str, list[date]] = {}
     for record in days if has_reading else ():
         name = words.reading(record.options.price_test, record.options.exemption_cap)
