@@ -61,10 +61,10 @@ def main(days=365):
         print("| Run | Days | Seconds | CPU seconds | Peak memory, MB | Checksum of the results |")
         print("|---|---:|---:|---:|---:|---|")
 
-        def row(label, count, store, *options):
+        def row(label, count, store, *options, source=folder):
             period = ("--start", FIRST, "--end", FIRST + timedelta(count - 1))
             store = work / store
-            cells = figures("batch", *period, "--input", folder, "--store", store, *options)
+            cells = figures("batch", *period, "--input", source, "--store", store, *options)
             assert len(Store(store).days()) == count
             mark = fingerprint(store) if count == days else ""
             print(f"| {label} | {count} | {cells} | {mark} |", flush=True)
@@ -81,9 +81,13 @@ def main(days=365):
             marks.add(
                 row("Dask, 2 workers", days, "dask", "--scheduler", cluster.scheduler_address)
             )
+        whole = write_input(work / "every line", FIRST, days, spare_pnodes=65, every_line=True)
+        for label in ("Every line on, `--jobs 2`", "Every line on, again"):
+            row(label, days, "whole", "--jobs", 2, source=whole)
         cells = figures("verify", "--store", work / "jobs")
         print(f"| `verify` | {days} | {cells} | |")
         print(f"\nStore: {size(work / 'serial') / MB:,.0f} MB")
+        print(f"With every line on: {size(work / 'whole') / MB:,.0f} MB")
         print(f"Bytes read from the input, over its size: {passes_over_input(folder, days)}")
         if len(marks) > 1:
             sys.exit("The results differ.")
