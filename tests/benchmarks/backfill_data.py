@@ -104,7 +104,9 @@ def _invoice_queries(first, days, usual):
     every_day = f"(select date '{first}' + range::int as operating_day from range({days}))"
     since = "date '2021-06-01' as start_date"
     return {
-        "da_demand": f"select *, if(hour(interval_start_utc) >= 20, 5, 0) as increment_mw from ({usual['da_demand']})",
+        "da_demand": f"""
+            select *, if(hour(interval_start_utc) >= 20, 5, 0) as increment_mw
+            from ({usual["da_demand"]})""",
         "rt_load": f"select *, 0.025 as loss_deration_factor from ({usual['rt_load']})",
         "prd_registrations": f"""
             select *, 'rpm' as commitment, 25 as plc_mw, 5 as fsl_mw, 1.05 as loss_factor
