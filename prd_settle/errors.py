@@ -72,7 +72,12 @@ def day_spans(days: Iterable[date], most: int = 6) -> str:
 
 
 class InputError(ValueError):
-    """The input or the request cannot be used. `problems` holds every fault found. Status 2."""
+    """The input or the request cannot be used. `problems` holds every fault found. Status 2.
+
+    `warnings` has what may explain them, such as a file that was not used.
+    """
+
+    warnings: tuple[Problem, ...] = ()
 
     def __init__(self, *problems: Problem) -> None:
         super().__init__(*problems)

@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -14,6 +14,7 @@ from prd_settle.market.clocks import zone_named
 
 UNITS = ("kW", "kWh", "MW", "MWh", "W", "Wh", "$/MWh", "$/kWh", "cents/kWh", "cents/MWh")
 INTERVALS = (5, 15, 30, 60)
+IN_ENTRY = "in its [[files]] entry in prd-settle.toml"  # for remedies
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class FileEntry:
     time_zone: str = ""
     stamps: str = ""
     minutes: int = 0
+    hour_25: str = ""
     columns: Mapping[str, str] = field(default_factory=dict)
     constants: Mapping[str, str] = field(default_factory=dict)
     priority: int = 0
@@ -36,13 +38,24 @@ class FileEntry:
         """`match`, in the form in which paths are compared."""
         return self.match.replace("\\", "/").removeprefix("./").lstrip("/").casefold()
 
-    def matches(self, name: str) -> bool:
-        """Whether it is for a path below an input folder, or for a folder or zip that holds it."""
+    def matches(self, name: str, above: Sequence[str] = ()) -> bool:
+        """Whether it is for a path below an input folder, or for a folder or zip that holds it.
+
+        `above` is the folders over that path, of which `match` may name some: a file is the same
+        whether the input is the file itself or a folder further up.
+        """
         patterns = {self.pattern.rstrip("/"), self.pattern.replace("**/", "")}
         patterns |= {pattern.replace("[", "[[]") for pattern in patterns}  # as in `[Sheet1]`
-        parts = name.casefold().split("/")
-        paths = ("/".join(parts[:n]) for n in range(1, len(parts) + 1))
-        return any(fnmatchcase(path, pattern) for path in paths for pattern in patterns)
+        parts = name.split("/")
+        paths = ["/".join(parts[:n]) for n in range(1, len(parts) + 1)]
+        if (more := self.pattern.count("/") - name.count("/")) > 0 and self.pattern[0] != "*":
+            paths.append("/".join([*above[-more:], name]))
+        return any(fnmatchcase(path.casefold(), each) for path in paths for each in patterns)
+
+    def is_for_part_of(self, name: str) -> bool:
+        """Whether it may be for a sheet of that workbook, or for a file in that zip."""
+        whole = re.match(r".*?\.(?:zip(?=/)|\w+(?= \[))", self.pattern)
+        return bool(whole and FileEntry(whole[0]).matches(name))
 
 
 def read_entries(value: Any, file: str) -> tuple[tuple[FileEntry, ...], list[Problem]]:
@@ -143,6 +156,7 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "time_zone": _time_zone,
     "stamps": _word("beginning", "ending"),
     "minutes": _minutes,
+    "hour_25": _word("repeated", "last"),
     "columns": _columns,
     "constants": _constants,
     "priority": _priority,

@@ -63,3 +63,7 @@ case
     when is_share and suffix(cell, '%') then with_point(trim(cell[:-2]), mark) || 'e-2'
     else with_point(cell, mark)
 end;
+
+-- A number in another unit, times its factor. The product is exact, so it is rounded only once.
+create temp macro converted(digits, factor) as
+try_cast(digits as decimal(26, 12)) * factor::decimal(12, 6);

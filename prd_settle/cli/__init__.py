@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from prd_settle import __version__
-from prd_settle.cli.common import MODEL, say
+from prd_settle.cli.common import MODEL, say, warn
 from prd_settle.errors import InputError, RunError, is_interruption
 from prd_settle.output import disk
 
@@ -79,6 +79,7 @@ def main(arguments: list[str] | None = None) -> None:
         # On Windows, typer would expand %NAME%, $NAME and [...] in paths that were quoted.
         app(arguments, prog_name="prd-settle", windows_expand_args=False)
     except InputError as error:
+        warn(error.warnings)
         count = len(error.problems)
         say(f"{error}\n\nStopped: {count:,} problem{'s' * (count != 1)} to fix.", err=True)
         sys.exit(2)

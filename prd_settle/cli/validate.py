@@ -1,13 +1,21 @@
 """`prd-settle validate`: look over the input without settling it."""
 
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
 from datetime import date
+from typing import TYPE_CHECKING
 
 import typer
 
 from prd_settle.cli import common
 from prd_settle.cli.common import print_table, say
-from prd_settle.errors import InputError
+from prd_settle.config import FILE_NAME, Config
+from prd_settle.errors import InputError, Problem
 from prd_settle.market import calendar
+
+if TYPE_CHECKING:
+    from prd_settle.inputs import Source
 
 app = typer.Typer()
 
@@ -42,10 +50,29 @@ def validate(
     if found.days:
         say()
         print_table(["Operating day", "State"], _runs(found.days), left=2)
-    common.warn(found.warnings)
+    sources = [file.source for file in found.files]
+    if drafts := list(dict.fromkeys(source.draft for source in sources if source.draft)):
+        where = config.path or FILE_NAME
+        say(f"\n# To use these files, paste this at the end of {where}, in place of any entry that")
+        say("# they have, and check each guess.\n")
+        say("\n\n".join(drafts))
+    warnings = [*found.warnings, *_idle_entries(config, sources)]
+    common.warn(warnings)
     if found.problems:
         raise InputError(*found.problems)
-    say("\nNo problems, but see the warnings." if found.warnings else "\nNothing is wrong.")
+    say("\nNo problems, but see the warnings." if warnings else "\nNothing is wrong.")
+
+
+def _idle_entries(config: Config, sources: Sequence[Source]) -> Iterator[Problem]:
+    """Entries that no file came under: a mistyped path, or one that an earlier entry takes."""
+    used = {source.entry for source in sources}
+    for entry in config.files:
+        if entry.match not in used and not entry.ignore:
+            yield Problem(
+                f"the [[files]] entry for {entry.match} applies to no file.",
+                "Give the path below the input folder. A file goes by the first entry to match.",
+                str(config.path),
+            )
 
 
 def _runs(states: dict[date, str]) -> list[tuple[str, str]]:

@@ -32,8 +32,8 @@ from prd_settle.inputs.merge.other_days import SHOWN_TERMS
 from prd_settle.inputs.merge.standing import rows_by_day, tables_of, unused_files
 from prd_settle.inputs.merge.tables import Tables, create_calendar, problems_of, warnings_of
 from prd_settle.inputs.rows import times
-from prd_settle.inputs.rows.reader import Source
 from prd_settle.inputs.rows.reading import Location, read_rows
+from prd_settle.inputs.rows.sources import Source
 from prd_settle.inputs.rows.typed_rows import Findings, TypedRows
 from prd_settle.inputs.tables.schema import Table
 

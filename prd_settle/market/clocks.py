@@ -65,3 +65,9 @@ def instants_on(zone: tzinfo, local: datetime) -> list[datetime]:
     """The UTC instants, oldest first, at which a clock shows a naive time: none, one or two."""
     both = {local.replace(tzinfo=zone, fold=fold).astimezone(UTC) for fold in (0, 1)}
     return sorted(at for at in both if at.astimezone(zone).replace(tzinfo=None) == local)
+
+
+def name_of(zone: tzinfo | None) -> str:
+    """A time zone, for messages."""
+    words = {place: f"{region.title()} time" for region, (place, _) in _REGIONS.items()}
+    return words.get(str(zone), str(zone))

@@ -88,7 +88,7 @@ class Compliance:
                 for prd, tally in sorted(self.tallies.items())
             ),
         )
-        carried = (PRICE_STATUS, "load basis", "no table")
+        carried = (PRICE_STATUS, "load basis", "no table", "event time")
         cautions = [warning.cause for warning in self.warnings if warning.kind in carried]
         of_exposure = [*cautions, *(w.cause for w in self.warnings if w.kind == EXPOSURE)]
         return [

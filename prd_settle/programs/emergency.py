@@ -8,6 +8,7 @@ from typing import Any
 
 from prd_settle.database import records
 from prd_settle.errors import Problem
+from prd_settle.file_entries import IN_ENTRY
 from prd_settle.inputs import Tables, times
 from prd_settle.inputs.tables.programs import TEST
 from prd_settle.market import calendar
@@ -65,8 +66,11 @@ def read_events(
         start, end = (_Edge.of(row, edge, day_first[file]) for edge in _EDGES)
         # Said whatever the event's day: on the other clock, it could be on this one.
         if start.is_assumed_utc or end.is_assumed_utc:
-            cause = "start and end name no time zone, and were taken as UTC."
-            remedy = "Rename the columns start_utc and end_utc, or start_ept and end_ept."
+            cause = "the events' start and end name no time zone, and were taken as UTC."
+            remedy = (
+                "Rename the columns start_utc and end_utc, or start_ept and end_ept; or set "
+                f"time_zone {IN_ENTRY}."
+            )
             warnings.setdefault(file, Problem(cause, remedy, file, number, "event time"))
         known = start.instants + end.instants
         if (end.instants and max(known) <= first) or (start.instants and min(known) >= last):

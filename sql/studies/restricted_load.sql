@@ -7,7 +7,7 @@ with by_prd as (
         time_bucket(to_minutes(minutes), prd_response.interval_start_utc) as start_utc,
         max(max_mw) - exact_mean(sum(prd_load_mw), count(*)) as reduction_mw
     from prd_response
-    cross join (values (5), (60)) as lengths (minutes)
+    cross join (values (5), (15), (30), (60)) as lengths (minutes)
     group by prd_id, minutes, start_utc
 ),
 

@@ -1,10 +1,10 @@
 """Reading one table from text, as `compute` would."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
-from prd_settle.config import Config
+from prd_settle.config import read_config
 from prd_settle.database import records
 from prd_settle.inputs import read_tables
 from prd_settle.inputs.tables import ALL_TABLES
@@ -22,7 +22,7 @@ class Reading:
         return [row[name] for row in self.rows]
 
 
-def read(table, files, day=DAY, also=(), **settings):
+def read(table, files, day=DAY, also=(), toml="", **settings):
     """Write {name: text or bytes} into the working folder's `input`, and read a table from it."""
     folder = Path("input")
     for name, content in files.items():
@@ -30,7 +30,9 @@ def read(table, files, day=DAY, also=(), **settings):
         (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
     tables = [ALL_TABLES[name] for name in (table, *also)]
     when = day and date.fromisoformat(day)
-    with read_tables([folder], tables, when, Config(**settings), check=False) as data:
+    Path("settings.toml").write_text(toml, encoding="utf-8")
+    config = replace(read_config(Path("settings.toml")), **settings)
+    with read_tables([folder], tables, when, config, check=False) as data:
         return Reading(
             records(data.con, f"from {table} order by source_file, source_row, 1"),
             "\n".join(map(str, data.problems)),

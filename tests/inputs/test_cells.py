@@ -120,7 +120,7 @@ def test_one_slip_does_not_turn_thousands_into_decimals():
 
 def test_five_minute_energy_is_not_taken_for_power():
     text = f"interval_start_ept,lse,zone,Load (MWh)\n{DAY} 00:00,A,PS,10\n{DAY} 00:05,A,PS,10\n"
-    assert "under a header in MWh" in read("rt_load", {"rt_load.csv": text}).problems
+    assert read("rt_load", {"rt_load.csv": text}).column("load_mw") == [120, 120]
 
 
 @pytest.mark.parametrize("account", ["Buyer", "lse"])

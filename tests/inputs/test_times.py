@@ -1,13 +1,14 @@
 """Every way of giving the time, and the two days on which the clocks change."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from prd_settle.inputs.rows import times
-from prd_settle.inputs.tables.headers import Clock
+from prd_settle.inputs.rows.instants import Habits, read_stamp
+from prd_settle.inputs.tables.time_headers import OWN_HEADERS, clock_of
 from tests.days import DAY, EASTERN, LONG_DAY, SHORT_DAY, starts
 from tests.inputs.reading import read
 
@@ -17,6 +18,12 @@ def load(header, *rows, day=DAY, **settings):
     return read("rt_load", {"rt_load.csv": text}, day, **settings)
 
 
+def starts_of(header, cells, day_first):
+    clock = clock_of(header)
+    instants = read_stamp(clock, cells, Habits(day_first)).instants
+    return [instant - timedelta(hours=clock.is_ending) for instant in instants]
+
+
 def utc_hours(reading):
     return [(f"{r['interval_start_utc']:%d %H}", r["zone"], r["load_mw"]) for r in reading.rows]
 
@@ -24,24 +31,23 @@ def utc_hours(reading):
 @pytest.mark.parametrize(
     ("clock", "cells"),
     [
-        (Clock.UTC, ["2025-06-24T22:00:00Z"]),
-        (Clock.UTC, ["6/24/2025 10:00:00 PM"]),
-        (Clock.UTC, ["2025-06-24 18:00:00-04:00"]),
-        (Clock.UTC, ["2025-06-25 03:30+0530"]),
-        (Clock.UTC, ["2025-06-24 21:59:59.999999"]),
-        (Clock.EASTERN, ["6/24/25 18:00"]),
-        (Clock.EASTERN, ["24-Jun-25 6 PM"]),
-        (Clock.EASTERN, ["45832.75"]),
-        (Clock.EASTERN, ["2025-06-24T22:00:00Z"]),
-        (Clock.HOUR_ENDING, ["2025-06-24", "19"]),
-        (Clock.HOUR_ENDING, ["June 24, 2025", "HE19"]),
-        (Clock.HOUR_ENDING, ["20250624", "19.0"]),
-        (Clock.EPT_HOUR_ENDING, ["06/24/2025 19"]),
-        (Clock.GMT_HOUR_ENDING, ["06/24/2025 23"]),
+        ("interval_start_utc", ["2025-06-24T22:00:00Z"]),
+        ("interval_start_utc", ["6/24/2025 10:00:00 PM"]),
+        ("interval_start_utc", ["2025-06-24 18:00:00-04:00"]),
+        ("interval_start_utc", ["2025-06-25 03:30+0530"]),
+        ("interval_start_utc", ["2025-06-24 21:59:59.999999"]),
+        ("interval_start_ept", ["6/24/25 18:00"]),
+        ("interval_start_ept", ["24-Jun-25 6 PM"]),
+        ("interval_start_ept", ["45832.75"]),
+        ("hour_ending", ["2025-06-24", "19"]),
+        ("hour_ending", ["June 24, 2025", "HE19"]),
+        ("hour_ending", ["20250624", "19.0"]),
+        ("EPT Hour Ending", ["06/24/2025 19"]),
+        ("GMT Hour Ending", ["06/24/2025 23"]),
     ],
 )
 def test_six_in_the_evening(clock, cells):
-    assert times.read_instants(clock, cells, False) == [datetime(2025, 6, 24, 18, tzinfo=EASTERN)]
+    assert starts_of(clock, cells, False) == [datetime(2025, 6, 24, 18, tzinfo=EASTERN)]
 
 
 def test_hour_ending_24_is_the_same_day():
@@ -101,7 +107,7 @@ def test_times_that_cannot_be(header, cells, day, words):
 
 def test_msrs_labels_on_both_changes_of_the_clock():
     for local, gmt in [("11/05/2017 02", 6), ("11/05/2017 02*", 7), ("03/12/2017 04", 8)]:
-        (start,) = times.read_instants(Clock.EPT_HOUR_ENDING, [local], False)
+        start = starts_of("EPT Hour Ending", [local], False)[0]
         assert start.hour + 1 == gmt
 
 
@@ -117,15 +123,16 @@ def test_one_clear_date_decides_the_order_of_day_and_month():
 
 
 @given(
-    st.sampled_from(list(Clock)),
+    st.sampled_from(OWN_HEADERS),
     st.from_regex(r"\d{1,5}[-/.]\d{1,2}[-/.]\d{1,4}[ T]?[\d:+\-.zZ*apm ]{0,14}", fullmatch=True)
     | st.text(max_size=30),
     st.text("0123456789*:. HE", max_size=5),
     st.booleans(),
+    st.booleans(),
 )
-def test_any_text_is_a_time_or_is_refused(clock, text, hour, day_first):
+def test_any_text_is_a_time_or_is_refused(clock, text, hour, day_first, two_cells):
     try:
-        instants = times.read_instants(clock, [text, hour], day_first)
+        instants = starts_of(clock, [text, hour] if two_cells else [text], day_first)
     except times.TimeError as error:
         assert error.cause and error.remedy
     else:

@@ -84,9 +84,10 @@ def _aliases(table: Table, head: Sequence[Row], aliases: dict[str, str]) -> dict
     """The user's aliases, and one for each absent column that just one header could be."""
     layout = find_layout(table, head, {table.name: aliases})
     wanted = {n: p for n, p in _LOOSE_HEADERS[table].items() if n not in layout.columns}
-    if table.is_timed and not layout.clocks:
+    timed = [n for clock, places in layout.clocks.items() if clock.edge for n in places]
+    if table.is_timed and not timed:
         wanted |= {name: (pattern,) for name, pattern in _LOOSE_TIMES.items()}
-    taken = {*layout.columns.values(), *(n for places in layout.clocks.values() for n in places)}
+    taken = {*layout.columns.values(), *timed}
     if "line_item" in wanted:  # it may be given by name alone
         taken.discard(layout.columns.get("name", -1))
     free = [cell for n, cell in enumerate(layout.header) if n not in taken and cell not in aliases]

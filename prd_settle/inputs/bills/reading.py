@@ -20,8 +20,8 @@ from prd_settle.inputs.files import discovery
 from prd_settle.inputs.files.grid import Grid, Row
 from prd_settle.inputs.files.opening import Member, Opener, OwnWorkbookError
 from prd_settle.inputs.merge.standing import tables_of
-from prd_settle.inputs.rows.layout import recognise
 from prd_settle.inputs.rows.reading import read_rows
+from prd_settle.inputs.rows.recognition import recognise
 from prd_settle.inputs.tables.billing import BILLED_DEVIATIONS, TABLES
 from prd_settle.inputs.tables.feeds import Feed, feed_named
 from prd_settle.inputs.tables.schema import Table

@@ -8,7 +8,7 @@ from pathlib import Path
 from prd_settle.database import Connection, is_one_of, literal
 from prd_settle.errors import Problem, listing
 from prd_settle.inputs.faults import Fault
-from prd_settle.inputs.rows.reader import Source
+from prd_settle.inputs.rows.sources import Source
 from prd_settle.inputs.tables.schema import Table
 from prd_settle.inputs.tables.settlement import DA_DEMAND, DA_LMP, PRD_DISPATCH, RT_LMP
 

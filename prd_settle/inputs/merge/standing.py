@@ -10,14 +10,13 @@ from prd_settle.config import Config
 from prd_settle.database import Connection, literal, quoted
 from prd_settle.errors import Problem
 from prd_settle.inputs.faults import Fault
-from prd_settle.inputs.files import discovery
 from prd_settle.inputs.merge import names, zones
 from prd_settle.inputs.merge.duplicates import keep_one_of_each, standing_columns
 from prd_settle.inputs.merge.grains import one_grain
 from prd_settle.inputs.merge.modeled import Replaced, with_modeled_first
 from prd_settle.inputs.merge.other_days import make_shown_terms
 from prd_settle.inputs.merge.tables import Tables, create_calendar
-from prd_settle.inputs.rows.reader import Source
+from prd_settle.inputs.rows.sources import Source
 from prd_settle.inputs.rows.typed_rows import TypedRows
 from prd_settle.inputs.tables import ALL_TABLES
 from prd_settle.inputs.tables.schema import Table, Timing
@@ -130,6 +129,4 @@ def _that_count(fault: Fault, days: Sequence[date], replaced: Replaced) -> list[
 
 def unused_files(sources: Iterable[Source]) -> Iterator[Problem]:
     """A warning for each file or sheet that was not read, and that the user may think was."""
-    for source in sources:
-        if not source.table and source.note not in discovery.NO_SURPRISE:
-            yield Problem(f"unused: {source.note}.", "", source.name, kind="unused file")
+    return filter(None, (source.warning for source in sources))

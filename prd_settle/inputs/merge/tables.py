@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Self
 
 from prd_settle import database
 from prd_settle.database import Connection, quoted
-from prd_settle.errors import Problem
+from prd_settle.errors import InputError, Problem
 from prd_settle.inputs.faults import Fault
-from prd_settle.inputs.rows.reader import Source
+from prd_settle.inputs.rows.sources import Source, explain_stop
 from prd_settle.inputs.tables import ALL_TABLES
 from prd_settle.inputs.tables.schema import TIME
 from prd_settle.market import calendar
@@ -83,7 +83,9 @@ class Tables:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, _kind: object, error: object, _trace: object) -> None:
+        if isinstance(error, InputError):
+            explain_stop(error, self.sources, self.warnings)
         self.close()
 
 

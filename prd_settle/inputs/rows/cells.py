@@ -1,6 +1,7 @@
-"""Turning the text of `placed` into typed rows of `typed_<table>`."""
+"""Turning the text of `timed` into typed rows of `typed_<table>`."""
 
-from datetime import UTC, date, datetime
+from collections.abc import Mapping
+from datetime import UTC, date, datetime, tzinfo
 
 from prd_settle.database import Connection, create, literal, quoted
 from prd_settle.inputs.rows import times
@@ -8,8 +9,9 @@ from prd_settle.inputs.rows.conventions import DATE_KINDS
 from prd_settle.inputs.rows.intake import Intake
 from prd_settle.inputs.tables.feeds import Rank
 from prd_settle.inputs.tables.headers import VERSION_COLUMNS, key
-from prd_settle.inputs.tables.schema import TIME, Column, Kind, Table, Timing
-from prd_settle.market import calendar
+from prd_settle.inputs.tables.schema import TIME, Column, Kind, Table
+from prd_settle.inputs.tables.time_headers import said_of
+from prd_settle.market import calendar, clocks
 from prd_settle.market.zones import BY_ANY_NAME, ZONES
 
 # What a typed row has besides its table's columns. `unreadable` is its first cell that is not
@@ -48,16 +50,24 @@ def wanted_rows(intake: Intake) -> str:
     conditions = ["true"]
     if current := intake.cell("row_is_current"):
         conditions.append(f"read_flag({current}) is not false")
-    if "market" in intake.layout.selectors and (market := intake.cell("market")):
+    if market := intake.selector("market"):
         other = "(real|rt).*" if intake.table.name == "da_lmp" else "(day|da).*"
         conditions.append(f"not regexp_full_match(lower(trim(coalesce({market}, ''))), '{other}')")
     if "status" in intake.layout.selectors:
         rule = f"= {_WITHOUT_LOSSES}" if intake.layout.is_load_report else f"!= {_WITH_LOSSES}"
         conditions.append(f"{_status(intake)} {rule}")
-    if intake.table.name == "rt_load" and (zone := intake.cell("zone")):
-        total = f"upper(trim({zone})) = 'RTO' and upper(trim({intake.cell('lse')})) = 'RTO'"
-        conditions.append(f"({total}) is not true")  # PJM's RTO row is a total, not load
+    if intake.selector("pnode_name"):
+        conditions.append(f"{intake.cell('pnode_id')} is not null")
+    if total := rto_total(intake):
+        conditions.append(f"({total}) is not true")
     return " and ".join(conditions)
+
+
+def rto_total(intake: Intake) -> str:
+    """The condition under which a row is PJM's RTO row, which is a total and not load."""
+    if intake.table.name != "rt_load" or not (zone := intake.cell("zone")):
+        return ""
+    return f"upper(trim({zone})) = 'RTO' and upper(trim({intake.cell('lse')})) = 'RTO'"
 
 
 def _status(intake: Intake) -> str:
@@ -75,19 +85,19 @@ def other_statuses(con: Connection, intake: Intake) -> list[str]:
     return [status for (status,) in others]
 
 
-def add_typed_rows(con: Connection, intake: Intake) -> int:
-    """Add the rows of `placed` to the typed table. Returns how many."""
+def add_typed_rows(con: Connection, intake: Intake, factors: Mapping[str, str]) -> int:
+    """Add the rows of `timed` to the typed table, some columns times a factor. Returns how many."""
     table = intake.table
     columns = (*table.columns, *VERSION_COLUMNS)
     given = [(c, cell) for c in columns if (cell := intake.cell(c.name))]
-    _read_dates(con, intake, [(c, cell) for c, cell in given if c.kind in DATE_KINDS])
-    plain = _plain_columns(con, intake, given)
+    _read_dates(con, intake, [column for column, _ in given if column.kind in DATE_KINDS])
+    plain = _plain_columns(con, intake, [pair for pair in given if pair[0].name not in factors])
     texts = "".join(
         f", {cell if c in plain else f'tidy({cell})'} as {quoted(c.name + ' text')}"
         for c, cell in given
     )
     values = "".join(
-        f", {f'try_cast({cell} as {c.sql_type})' if c in plain else _value(c, intake)} "
+        f", {f'try_cast({cell} as {c.sql_type})' if c in plain else _value(c, intake, factors)} "
         f"as {quoted(c.name + ' value')}"
         for c, cell in given
     )
@@ -101,7 +111,7 @@ def add_typed_rows(con: Connection, intake: Intake) -> int:
     selected = ", ".join(f"{sql} as {quoted(name)}" for name, sql in result.items())
     count: int = con.execute(
         f"insert into typed_{table.name} by name select {selected} "
-        f"from (select * {values} from (select * {texts} from placed))"
+        f"from (select * {values} from (select * {texts} from timed))"
     ).fetchall()[0][0]
     return count
 
@@ -109,7 +119,7 @@ def add_typed_rows(con: Connection, intake: Intake) -> int:
 def _plain_columns(con: Connection, intake: Intake, given: list[tuple[Column, str]]) -> set[Column]:
     """The columns whose every cell means just what a cast makes of it, which is much quicker."""
     patterns = {kind: pattern for kind, pattern in _PLAIN.items() if intake.decimal_mark == "."}
-    tried = [(column, cell) for column, cell in given if column.kind in patterns]
+    tried = [(c, cell) for c, cell in given if c.kind in patterns and cell.isidentifier()]
 
     def test(column: Column, cell: str) -> str:
         all_match = f"bool_and(regexp_full_match({cell}, '{patterns[column.kind]}')) is not false"
@@ -122,12 +132,17 @@ def _plain_columns(con: Connection, intake: Intake, given: list[tuple[Column, st
     return {column for (column, _), is_plain in zip(tried, answers, strict=True) if is_plain}
 
 
-def _value(column: Column, intake: Intake) -> str:
+def _value(column: Column, intake: Intake, factors: Mapping[str, str]) -> str:
     """SQL for a column's value; null if its text is blank or cannot be read."""
     text, mark = quoted(f"{column.name} text"), literal(intake.decimal_mark)
+    if column.name not in intake.layout.columns:  # a constant is written as TOML writes it
+        mark = "'.'"
     if column.kind is Kind.NUMBER:
         is_share = column.maximum is not None and column.maximum <= 1
-        return f"try_cast(plain_number({text}, {mark}, {is_share}) as {column.sql_type})"
+        number = f"plain_number({text}, {mark}, {is_share})"
+        if factor := factors.get(column.name):
+            number = f"converted({number}, {factor})"
+        return f"try_cast({number} as {column.sql_type})"
     if column.kind is Kind.INTEGER:
         return f"read_integer({text}, {mark})"
     if column.kind is Kind.FLAG:
@@ -140,7 +155,7 @@ def _value(column: Column, intake: Intake) -> str:
         usual = literal(column.choices[0])
         return f"case {text} when {usual} then {text} else case {folded} {choices} end end"
     if column.kind in DATE_KINDS:
-        dates, cell = quoted(f"dates {column.name}"), intake.cell(column.name)
+        dates, cell = quoted(f"dates {column.name}"), _dated(column, intake)
         return f"(select moment::{column.sql_type} from {dates} where written = {cell})"
     return f"read_text({text})"
 
@@ -173,7 +188,7 @@ def _particulars(intake: Intake, values: dict[str, str]) -> dict[str, str]:
         "misfit": "misfit",
     }
     if table.is_timed:
-        result |= {TIME: TIME, "minutes": _minutes(intake, values)}
+        result |= {TIME: TIME, "minutes": "minutes"}
     if table.is_prices:
         unverified = f"({feed.rank is Rank.UNVERIFIED} or {values['is_verified']} is false)"
         status = values["price_status"]
@@ -191,48 +206,46 @@ def _particulars(intake: Intake, values: dict[str, str]) -> dict[str, str]:
     return result
 
 
-def _minutes(intake: Intake, values: dict[str, str]) -> str:
-    """A series is five-minute, on a day, if its feed says so or any row is off the hour.
-
-    So is a day's lone row at midnight, with which an export of five-minute rows often ends.
-    """
-    if intake.table.timing is Timing.HOURLY:
-        return "60"
-    if intake.feed.is_five_minute:
-        return "5"
-    market = intake.cell("market")
-    said = f"coalesce(contains({market}, '5'), false)" if market else "false"
-    if not intake.has_five_minutes:
-        return f"if({said}, 5, 60)"
-    series = [values[name] for name in intake.table.key if intake.cell(name)]
-    over = f"over (partition by {', '.join(['operating_day', *series, *filter(None, [market])])})"
-    is_lone = f"count(*) {over} = 1 and is_midnight and {intake.table.needs_time}"
-    return f"if({said} or bool_or(minute({TIME}) != 0) {over} or ({is_lone}), 5, 60)"
+def _dated(column: Column, intake: Intake) -> str:
+    """SQL for a date's text and, if it is a time of an event, its row's time zone."""
+    zone = None if intake.table.is_timed else intake.selector("time_zone")
+    return f"{intake.cell(column.name)} || chr(31) || coalesce({zone or 'null'}, '')"
 
 
-def _read_dates(con: Connection, intake: Intake, given: list[tuple[Column, str]]) -> None:
+def _read_dates(con: Connection, intake: Intake, columns: list[Column]) -> None:
     """For each date column, a table of its different texts and what they mean."""
-    for column, cell in given:
-        texts = con.execute(
-            f"select distinct {cell} from placed where {cell} is not null"
-        ).fetchall()
+    for column in columns:
+        cell = _dated(column, intake)
+        texts = con.execute(f"select distinct {cell} from placed where {cell} is not null")
         create(
             con,
             quoted(f"dates {column.name}"),
             {"written": "varchar", "moment": "timestamp"},
-            ((text, _moment(text, column.kind, intake.day_first)) for (text,) in texts),
+            [(text, _moment(text, column, intake)) for (text,) in texts.fetchall()],
         )
 
 
-def _moment(text: str, kind: Kind, day_first: bool) -> date | datetime | None:
+def _moment(written: str, column: Column, intake: Intake) -> date | datetime | None:
+    """None, too, for a time that its clock shows twice or never, or that its header belies."""
+    text, _, of_row = written.rpartition("\x1f")
     try:
-        if kind is Kind.DATE:
-            return times.read_date(text, day_first)
-        moment = times.read_moment(text, day_first)
+        if column.kind is Kind.DATE:
+            return times.read_date(text, intake.habits.day_first)
+        moment = times.read_moment(text, intake.habits.day_first)
+        kept: tzinfo = UTC if column.kind is Kind.UTC_TIME else calendar.EASTERN
+        in_header = said_of(intake.layout.heading(column.name)).zone
         if moment.tzinfo is None:
-            return moment
-        return moment.astimezone(UTC if kind is Kind.UTC_TIME else calendar.EASTERN).replace(
-            tzinfo=None
-        )
+            zone = in_header or (
+                clocks.zone_named(of_row) if of_row else intake.layout.zone or kept
+            )
+            if zone == kept:
+                return moment
+            instants = clocks.instants_on(zone, moment) if zone else []
+            if len(instants) != 1:
+                return None
+            moment = instants[0]
+        elif in_header not in (None, UTC) and text.strip().lower().endswith("z"):
+            return None
+        return moment.astimezone(kept).replace(tzinfo=None)
     except (times.TimeError, OverflowError):
         return None

@@ -85,7 +85,7 @@ def _assumed_mark(
 def find_day_first(con: Connection, intake: Intake, delimiter: str, config: Config) -> bool:
     """Whether the dates in `raw` put the day before the month."""
     cells = dict.fromkeys(_cells(intake, *DATE_KINDS), "raw")
-    cells |= {f"c{places[0]}": "raw_times" for places in intake.layout.clocks.values()}
+    cells |= {f"c{n}": "raw_times" for places in intake.layout.clocks.values() for n in places}
     if not cells:
         return False
     dated = " union ".join(
@@ -109,4 +109,5 @@ def find_day_first(con: Connection, intake: Intake, delimiter: str, config: Conf
 
 
 def _cells(intake: Intake, *kinds: Kind) -> list[str]:
-    return [cell for c in intake.table.columns if c.kind in kinds and (cell := intake.cell(c.name))]
+    places = (intake.layout.columns.get(c.name) for c in intake.table.columns if c.kind in kinds)
+    return [f"c{place}" for place in places if place is not None]

@@ -1,19 +1,24 @@
 """Matching a grid to a table: which row is the header, and which column is which."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import tzinfo
 
-from prd_settle.errors import Problem, listing
+from prd_settle.file_entries import FileEntry
 from prd_settle.inputs.files.grid import Row
-from prd_settle.inputs.tables import ALL_TABLES, feeds, headers
-from prd_settle.inputs.tables.feeds import Feed
-from prd_settle.inputs.tables.headers import VERSION_COLUMNS, Clock, key
+from prd_settle.inputs.rows import clock_columns
+from prd_settle.inputs.rows.clock_columns import Said
+from prd_settle.inputs.tables import headers, units
+from prd_settle.inputs.tables.headers import VERSION_COLUMNS, key, stem
 from prd_settle.inputs.tables.schema import PERIOD_COLUMNS, PERIOD_WAYS, Column, Kind, Table
+from prd_settle.inputs.tables.time_headers import TIME_WAYS, Clock, Edge, said_of
+from prd_settle.inputs.tables.wide_headers import wide_header
 
 Aliases = Mapping[str, Mapping[str, str]]
+NO_ENTRY = FileEntry()
 
 # Columns that are no part of a table, but say which rows belong to it.
-_SELECTORS = {
+SELECTORS = {
     "da_lmp": ("market",),
     "rt_lmp": ("market",),
     "prd_dispatch": ("market",),
@@ -24,18 +29,27 @@ _CONTRACT_HEADERS = ("contractid", "scheduleid", "transactionid")
 
 @dataclass
 class Layout:
-    """Where a table's columns are in a grid, by position."""
+    """Where a table's columns are in a grid, by position. Its data begin after `header_row`."""
 
     table: Table
     header_row: int
     header: list[str]
+    names_row: int = 0  # above `header_row` if a row of units follows it
+    titles: list[str] = field(default_factory=list)
+    units_row: list[str] = field(default_factory=list)
+    sample: list[str] = field(default_factory=list)  # the first row of data, if it is at hand
     columns: dict[str, int] = field(default_factory=dict)
+    constants: dict[str, str] = field(default_factory=dict)
     clocks: dict[Clock, tuple[int, ...]] = field(default_factory=dict)
+    zone: tzinfo | None = None  # of the times in columns of its own
     selectors: dict[str, int] = field(default_factory=dict)
     wide_hours: dict[int, str] = field(default_factory=dict)
+    wide_minutes: int = 0
+    is_loose: bool = False  # a column was known by its words, and not by a name of the table's
     missing: list[str] = field(default_factory=list)
     unused: list[str] = field(default_factory=list)
     doubled: dict[str, list[str]] = field(default_factory=dict)
+    contradictions: list[tuple[str, str]] = field(default_factory=list)
 
     @property
     def found(self) -> int:
@@ -47,66 +61,213 @@ class Layout:
         """Whether it is MSRS's load report, with and without losses."""
         return "status" in self.selectors and self.is_headed("lse", "buyer")
 
-    def header_of(self, column: str) -> str:
-        """The header that a column was found under, as `key` gives it; empty if it has none."""
+    def has(self, column: str) -> bool:
+        """Whether the grid or the user's entry gives a column."""
+        by_name = column == "pnode_id" and "pnode_name" in self.selectors
+        return column in self.columns or column in self.constants or by_name
+
+    def heading(self, column: str) -> str:
+        """The header that a column was found under; empty if it has none."""
         position = self.columns.get(column, len(self.header))
-        return key(self.header[position]) if position < len(self.header) else ""
+        return self.header[position] if position < len(self.header) else ""
 
     def is_headed(self, column: str, header: str) -> bool:
         """Whether a column was found under that header."""
-        return self.header_of(column) == key(header)
+        return key(self.heading(column)) == key(header)
 
 
-def find_layout(table: Table, head: Sequence[Row], aliases: Aliases) -> Layout:
+def find_layout(
+    table: Table, head: Sequence[Row], aliases: Aliases, entry: FileEntry = NO_ENTRY
+) -> Layout:
     """The table's layout under the row that is most like its header."""
-    own = {key(given): name for given, name in aliases.get(table.name, {}).items()}
+    given = {**aliases.get(table.name, {}), **entry.columns}
+    own = {key(header): name for header, name in given.items()}
 
-    def likeness(row: Row) -> int:
-        return headers.familiarity(own.get(key(cell), cell) for cell in row[1])
+    def likeness(cells: list[str]) -> int:
+        is_wide = wide_header(dict(enumerate(cells))) is not None
+        return headers.familiarity(own.get(key(cell), cell) for cell in cells) + 2 * is_wide
 
-    best = max(map(likeness, head))
-    rows = [row for row in head if likeness(row) == best][:3]
-    if best == 0:
-        rows = [max(head, key=lambda row: sum(map(bool, row[1])))]
-    return max((_match(table, row, own) for row in rows), key=lambda layout: layout.found)
+    scores = [likeness(cells) for _, cells in head]
+    places = [n for n, score in enumerate(scores) if score == max(scores)][:3]
+    if max(scores) == 0:
+        places = [max(range(len(head)), key=lambda n: sum(map(bool, head[n][1])))]
+    layouts = (_Matcher(_around(table, head, n), own, entry).match() for n in places)
+    return max(layouts, key=lambda layout: layout.found)
 
 
-def _match(table: Table, row: Row, own: Mapping[str, str]) -> Layout:
-    layout = Layout(table, row[0], [cell.strip() for cell in row[1]])
-    keys = [key(own.get(key(cell), cell)) for cell in layout.header]
-    free = {n for n, name in enumerate(keys) if name}
+def _around(table: Table, head: Sequence[Row], place: int) -> Layout:
+    """A header row with its titles, and the row of units that may be under it or over it."""
+    number, cells = head[place]
+    layout = Layout(table, number, [cell.strip() for cell in cells], names_row=number)
+    above, below = list(head[:place]), list(head[place + 1 :])
+    has_numbers = any(column.kind is Kind.NUMBER for column in table.columns)
+    if has_numbers and below and is_units_row(below[0][1]):
+        layout.header_row, layout.units_row = below.pop(0)
+    elif above and is_units_row(above[-1][1]) and not above[-1][1][0].strip():
+        layout.units_row = above.pop()[1]
+    layout.titles = [" ".join(filter(None, map(str.strip, cells))) for _, cells in above]
+    layout.sample = next((cells for _, cells in below if sum(map(bool, cells)) > 1), [])
+    return layout
 
-    def take(name: str, *choices: Sequence[str]) -> int | None:
+
+def is_units_row(cells: Sequence[str]) -> bool:
+    """Whether a row has units and no figures."""
+    has_figure = any(cell.strip(" $-(")[:1].isdigit() for cell in cells)
+    return not has_figure and any(units.alone(cell) for cell in cells if cell)
+
+
+class _Matcher:
+    """Claims the columns of one header row, the surest first."""
+
+    def __init__(self, layout: Layout, own: Mapping[str, str], entry: FileEntry) -> None:
+        self._layout, self._entry = layout, entry
+        self._named = {n: own[key(h)] for n, h in enumerate(layout.header) if h and key(h) in own}
+        self._keys = [key(self._named.get(n, cell)) for n, cell in enumerate(layout.header)]
+        self._free = {n for n, name in enumerate(self._keys) if name}
+        self._said = Said(entry, layout.titles, layout.contradictions)
+
+    def match(self) -> Layout:
+        layout, table = self._layout, self._layout.table
+        self._take_declared()
+        self._take_describing()
+        if table.is_timed:
+            self._take_times()
+        self._take_zoned_texts()
+        for column in table.columns:
+            if column.unit and not layout.has(column.name):
+                self._take_in_other_unit(column)
+        if layout.is_load_report:
+            _find_contract(layout, self._keys, self._free)
+        expected = headers.expected_extras(table.name)
+        _account_for(layout, [n for n in sorted(self._free) if self._keys[n] not in expected])
+        return layout
+
+    def _take(self, into: dict[str, int], name: str, *choices: Iterable[str]) -> None:
         """Claim the column under the first choice of headers that is there."""
         for names in choices:
-            if places := sorted(n for n in free if keys[n] in map(key, names)):
-                free.difference_update(places)
-                if len(places) > 1:
-                    layout.doubled[name] = [layout.header[n] for n in places]
-                return places[0]
-        return None
+            wanted = set(map(key, names))
+            if places := sorted(n for n in self._free if self._keys[n] in wanted):
+                self._claim(into, name, places)
+                return
 
-    for column in (*table.columns, *VERSION_COLUMNS):
-        if (place := take(column.name, [column.name], column.aliases)) is not None:
-            layout.columns[column.name] = place
-    for name in _SELECTORS.get(table.name, ()):
-        if (place := take(name, [name])) is not None:
-            layout.selectors[name] = place
-    if table.is_timed:
-        day = take("date", *([name] for name in headers.DATE_HEADERS))
-        dated = layout.columns.get("day", day)  # a period's day serves an hour too
-        _find_clocks(layout, {c: take("the time", *([n] for n in c.value)) for c in Clock}, dated)
-        _find_wide_hours(layout, keys, free, dated)
-        if day is not None and not layout.clocks:
-            free.add(day)
-        time_names = {key(name) for clock in Clock for name in clock.value}
-        free -= {n for n in free if keys[n] in time_names}
-    if layout.is_load_report:
-        _find_contract(layout, keys, free)
-    _account_for(
-        layout, [n for n in sorted(free) if keys[n] not in headers.expected_extras(table.name)]
-    )
-    return layout
+    def _claim(self, into: dict[str, int], name: str, places: Sequence[int]) -> None:
+        self._free.difference_update(places)
+        into[name] = places[0]
+        if len(places) > 1:
+            self._layout.doubled[name] = [self._layout.header[n] for n in places]
+
+    def _take_declared(self) -> None:
+        """With a constant for `lse`, a column headed Account is the utility's, and not the LSE."""
+        layout = self._layout
+        constants = {key(name): value for name, value in self._entry.constants.items()}
+        for column in (*layout.table.columns, *VERSION_COLUMNS):
+            if (constant := constants.get(key(column.name))) is not None:
+                layout.constants[column.name] = constant
+            aliases = column.aliases if constant is None else ()
+            self._take(layout.columns, column.name, [column.name], aliases)
+        for name in SELECTORS.get(layout.table.name, ()):
+            self._take(layout.selectors, name, [name])
+        if layout.table.is_prices and not layout.has("pnode_id"):
+            self._take(layout.selectors, "pnode_name", ["pnode_name"], ["location_name"])
+            if "pnode_name" in layout.selectors:
+                self._take(layout.selectors, "pnode_type", ["type"], ["location_type"])
+
+    def _take_describing(self) -> None:
+        table = self._layout.table
+        applies = {
+            "unit": any(column.unit for column in table.columns),
+            "time_zone": table.is_timed or any(c.kind is Kind.UTC_TIME for c in table.columns),
+            "minutes": table.is_timed,
+        }
+        for name, names in headers.DESCRIBING.items():
+            if applies[name]:
+                self._take(self._layout.selectors, name, *([header] for header in names))
+
+    def _take_times(self) -> None:
+        layout = self._layout
+        found = clock_columns.time_columns(layout.header, self._named, layout.units_row, self._free)
+        found = self._said.overruling(found, self._named)
+        if not self._take_wide_hours(found):
+            layout.clocks = clock_columns.pair_up(
+                found,
+                layout.sample,
+                self._said,
+                day=layout.columns.get("day"),  # a period's day serves an hour too
+                must_be_sure=layout.table.time_optional,
+            )
+            layout.is_loose |= bool(layout.clocks) and not any(c.is_own for c in layout.clocks)
+        used = {place for places in layout.clocks.values() for place in places}
+        for n in used.intersection(found):
+            twins = [layout.header[m] for m in found if self._keys[m] == self._keys[n]]
+            if len(twins) > 1:
+                layout.doubled["date" if found[n].is_date else "the time"] = twins
+        if layout.clocks:
+            self._free -= used | {n for n in found if found[n].is_own or self._keys[n] == "date"}
+            return
+        self._free |= {
+            layout.selectors.pop(n) for n in ("minutes", "time_zone") if n in layout.selectors
+        }
+        if any(not clock.is_date and clock.is_own for clock in found.values()):
+            layout.missing.append("date")
+            self._free -= {n for n in found if found[n].is_own}
+
+    def _take_wide_hours(self, found: Mapping[int, Clock]) -> bool:
+        """A wide report is read as if each row had two more cells: a label, and its value."""
+        layout, width = self._layout, len(self._keys)
+        wide = wide_header({n: self._named.get(n, layout.header[n]) for n in sorted(self._free)})
+        day = layout.columns.get("day", clock_columns.date_column(found))
+        values = [
+            column.name
+            for column in layout.table.columns
+            if column.required and column.kind is Kind.NUMBER and not layout.has(column.name)
+        ]
+        if wide is None or day is None or len(values) != 1:
+            return False
+        edge = self._said.edge("its header", wide.edge) or Edge.BEGINNING
+        zone = self._said.zone(
+            "its header", wide.zone or (found[day].zone if day in found else None)
+        )
+        clock = Clock("", Edge.ENDING, zone, counts_hours=True, is_own=True)
+        layout.wide_hours, layout.wide_minutes = wide.labels(edge), wide.minutes
+        layout.clocks, layout.columns[values[0]] = {clock: (day, width)}, width + 1
+        layout.is_loose |= not all("he" in self._keys[n] for n in wide.marks)
+        self._free -= {*wide.marks, *(n for n in self._free if stem(layout.header[n]) == "total")}
+        return True
+
+    def _take_zoned_texts(self) -> None:
+        """A time such as an event's `start` is its `start_utc`, once its zone is known."""
+        layout = self._layout
+        for column in (c for c in layout.table.columns if c.kind is Kind.UTC_TIME):
+            text = column.name.removesuffix("_utc")
+            if text in layout.columns and column.name not in layout.columns:
+                header = layout.heading(text)
+                layout.zone = self._said.zone(header, said_of(header).zone) or layout.zone
+                if layout.zone or "time_zone" in layout.selectors:
+                    layout.columns[column.name] = layout.columns.pop(text)
+
+    def _take_in_other_unit(self, column: Column) -> None:
+        """`Fixed (kW)` is fixed_mw, and so is `Fixed` where something else gives its unit."""
+        layout, is_price = self._layout, column.unit.startswith("$")
+        stems = {stem(name) for name in (column.name, *column.aliases)}
+        said = [units.UNITS.get(self._entry.unit)]
+        said += [unit for title in layout.titles for unit in units.in_title(title)]
+        is_said = "unit" in layout.selectors or any(u and u.is_price == is_price for u in said)
+        # In PJM's own feed, another name shows that someone has been at the column.
+        may_be_loose = column.name.endswith("load_mw") and not layout.is_headed("lse", "load_area")
+        is_energy = {}
+        for n in sorted(self._free - self._named.keys()):
+            header, under = layout.header[n], "".join(layout.units_row[n : n + 1])
+            own = [u for u in units.in_header(f"{header} {under}") if u.is_price == is_price]
+            by_stem = stem(header) in stems and (stem(header) or own)
+            is_it = by_stem or (
+                may_be_loose and (stem(header) or own) and headers.means_load(header)
+            )
+            if is_it and (is_said or any(unit.scale for unit in own)):
+                is_energy[n] = any(unit.is_energy for unit in own)
+        # Beside an interval's energy, a utility's kW is often its peak.
+        if places := [n for n in is_energy if is_energy[n] == max(is_energy.values())]:
+            self._claim(layout.columns, column.name, places)
+            layout.is_loose = True
 
 
 def _find_contract(layout: Layout, keys: list[str], free: set[int]) -> None:
@@ -117,139 +278,20 @@ def _find_contract(layout: Layout, keys: list[str], free: set[int]) -> None:
         free.remove(place)
 
 
-def _find_clocks(layout: Layout, places: Mapping[Clock, int | None], day: int | None) -> None:
-    for clock, place in places.items():
-        if place is not None and clock is not Clock.HOUR_ENDING:
-            layout.clocks[clock] = (place,)
-        elif place is not None and day is not None:
-            layout.clocks[clock] = (day, place)
-        elif place is not None and not layout.clocks:
-            layout.missing.append("date")
-
-
-def _find_wide_hours(layout: Layout, keys: list[str], free: set[int], day: int | None) -> None:
-    """A wide report is read as if each row had two more cells: an hour, and its value."""
-    hours = {n: hour for n in sorted(free) if (hour := headers.wide_hour(keys[n]))}
-    values = [
-        column.name
-        for column in layout.table.columns
-        if column.required and column.kind is Kind.NUMBER and column.name not in layout.columns
-    ]
-    if len(hours) >= 23 and len(values) == 1 and day is not None and not layout.clocks:
-        layout.wide_hours = hours
-        layout.clocks[Clock.HOUR_ENDING] = (day, len(keys))
-        layout.columns[values[0]] = len(keys) + 1
-        free.difference_update(hours)
-
-
 def _account_for(layout: Layout, unused: list[int]) -> None:
     layout.unused = [layout.header[n] for n in unused]
     layout.missing += [
         column.name
         for column in layout.table.columns
         if column.required
-        and column.name not in layout.columns
+        and not layout.has(column.name)
         and not (column.name == "zone" and layout.is_load_report)
     ]
     layout.missing += [
-        " or ".join(group)
-        for group in layout.table.needs_one_of
-        if layout.columns.keys().isdisjoint(group)
+        " or ".join(group) for group in layout.table.needs_one_of if not any(map(layout.has, group))
     ]
-    is_dated = layout.clocks or any(column.name in layout.columns for column in PERIOD_COLUMNS)
+    is_dated = layout.clocks or any(layout.has(column.name) for column in PERIOD_COLUMNS)
     if layout.table.has_period and not (layout.table.period_optional or is_dated):
         layout.missing.append(f"the period ({PERIOD_WAYS})")
     if layout.table.needs_time and not layout.clocks and "date" not in layout.missing:
-        layout.missing.append(f"the time ({headers.TIME_WAYS})")
-
-
-def header_problems(layout: Layout, file: str) -> list[Problem]:
-    """What keeps the grid from being read as its table."""
-    table, row = layout.table, layout.header_row or None
-    there = listing(filter(None, layout.header), 40)
-    alias = f"or name it under [aliases.{table.name}] in prd-settle.toml"
-    problems = []
-    if layout.missing:
-        cause = (
-            f"{table.name} is missing {', '.join(layout.missing)}. The columns there are: {there}."
-        )
-        feed_name = {"rt_load": " (PJM's name for load_mw is mw)"}.get(table.name, "")
-        hint = feed_name if "load_mw" in layout.missing else ""
-        remedy = f"Add or rename the column{hint}, {alias}."
-        problems.append(Problem(cause, remedy, file, row, "missing column"))
-    for name, given in layout.doubled.items():
-        cause = f"more than one column gives {name}: {listing(given)}."
-        problems.append(Problem(cause, "Keep one of them.", file, row, "doubled column"))
-    for header in layout.unused:
-        if meant := _meant(header, layout):
-            cause = f"column {header} is not used, but looks like {meant}, which is absent."
-            remedy = f'Rename it, {alias} ("" there sets it aside).'
-            problems.append(Problem(cause, remedy, file, row, "mistyped column"))
-    return problems
-
-
-def _meant(header: str, layout: Layout) -> str | None:
-    if layout.table.time_optional and not layout.clocks and headers.looks_like_time(header):
-        return f"the time ({headers.TIME_WAYS})"
-    absent: list[Column] = [
-        column
-        for column in layout.table.columns
-        if not column.required and column.name not in layout.columns
-    ]
-    return next((column.name for column in absent if headers.looks_like(header, column)), None)
-
-
-def recognise(head: Sequence[Row], aliases: Aliases) -> Feed | str:
-    """The feed that a header shows for certain, or else why it shows none."""
-    layouts = [find_layout(table, head, aliases) for table in ALL_TABLES.values()]
-    fits = [layout for layout in layouts if not layout.missing and _is_telling(layout)]
-    if not fits:
-        return "neither its name nor its header is that of a table"
-    most = max(layout.found for layout in fits)
-    best = [layout for layout in fits if layout.found == most]
-    names = tuple(layout.table.name for layout in best)
-    header = set(map(key, best[0].header))
-    if set(names) == {"da_lmp", "rt_lmp"}:
-        if "market" in header:
-            return Feed(names)
-        if {"totallmpda", "totallmprt"} <= header:
-            return replace(feeds.FINAL_MONTHLY, rank=_monthly_rank(header))
-    if len(names) > 1:
-        return f"its header fits {' and '.join(names)} alike: start its name with one of them"
-    if "totallmprt" in header and not header & {"systemenergypricert", "rowiscurrent"}:
-        return feeds.UNVERIFIED  # as far as can be told, so the results say "preliminary"
-    return Feed(names, is_pjm=best[0].is_headed("lse", "load_area"))
-
-
-def _monthly_rank(header: set[str]) -> feeds.Rank:
-    """A user's own join of two daily feeds keeps their version columns, and is not final."""
-    return feeds.Rank.POSTED if header & {"rowiscurrent", "versionnbr"} else feeds.Rank.FINAL
-
-
-def _is_telling(layout: Layout) -> bool:
-    """Whether so much of the header is the table's that it could hardly be something else."""
-    if layout.is_headed("load_mw", "mw") and not layout.is_headed("lse", "load_area"):
-        return False
-    return not layout.unused or (layout.found >= 4 and len(layout.unused) <= 2)
-
-
-def check_aliases(aliases: Aliases, file: str | None) -> list[Problem]:
-    """Aliases that name no table, or no column of it."""
-    problems = []
-    for name, given in aliases.items():
-        if name not in ALL_TABLES:
-            remedy = f"Use one of: {', '.join(ALL_TABLES)}."
-            problems.append(Problem(f"[aliases.{name}] names no table.", remedy, file))
-            continue
-        known = [column.name for column in (*ALL_TABLES[name].columns, *VERSION_COLUMNS)]
-        known += ["date", *(header for clock in Clock for header in clock.value)]
-        problems += [
-            Problem(
-                f"[aliases.{name}] turns {header} into {column}, which is not a column of {name}.",
-                f'Write "the header in your file" = "the column", one of: {", ".join(known)}.',
-                file,
-            )
-            for header, column in given.items()
-            if column and key(column) not in map(key, known)
-        ]
-    return problems
+        layout.missing.append(f"the time ({TIME_WAYS})")

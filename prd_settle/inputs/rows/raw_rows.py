@@ -28,7 +28,8 @@ _FOOTER = re.compile(
     re.IGNORECASE,
 )
 _DATE_START = re.compile(
-    r"\d{1,4}[-/.]\d|\d{1,2}[- ][A-Za-z]{3}[- ]\d|\d{5}|[A-Za-z]{3,9}\.? \d\d?,? \d"
+    r"(?i:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s+)?"
+    r"(?:\d{1,4}[-/.]\d|\d{1,2}[- ]?[A-Za-z]{3,9}\.?[- ,]*\d|\d{5}|[A-Za-z]{3,9}\.? \d\d?,? \d)"
 )
 _DATES_SQL = r"'^\s*(\d{1,4}[-/.]\d|$)'"
 
@@ -39,6 +40,7 @@ class Remarks:
 
     cut_short: UnreadableError | None = None
     warnings: list[UnreadableError] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # the lines among the rows that are no data
 
 
 def load_raw(
@@ -160,6 +162,8 @@ class _RowReader:
                         if held:
                             yield from self._fit(*held)
                         held = row
+                    elif len(self.remarks.notes) < limits.TITLE_ROWS and self._is_note(row[1]):
+                        self.remarks.notes.append(" ".join(filter(None, row[1])))
         except UnreadableError as error:
             if error.kind != "truncated":
                 raise
@@ -178,7 +182,7 @@ class _RowReader:
         if any(n < len(cells) and _DATE_START.match(cells[n].lstrip()) for n in self._times):
             return cells[0].startswith("#") and self._times[0] == 0
         first = _first(cells)
-        if not first:
+        if not first or cells == self._layout.units_row:
             return True
         may_be_header = key(first) in self._header or not key(first)
         if may_be_header and [key(cell) for cell in cells[: len(self._header)]] == self._header:
@@ -200,6 +204,12 @@ class _RowReader:
             self._warn(f"passed over as a note: {first[:60]!r}.", "", number)
             return True
         return False
+
+    def _is_note(self, cells: list[str]) -> bool:
+        """Whether a filler row is a line of text, and not a header or a total."""
+        return sum(map(bool, cells)) == 1 and not re.match(
+            r"(?i)\W*(grand |sub)?total", _first(cells)
+        )
 
     def _fit(self, number: int, cells: list[str]) -> Iterator[tuple[int, list[str], str]]:
         misfit = ""

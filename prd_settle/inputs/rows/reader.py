@@ -6,48 +6,38 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 
 from prd_settle.config import Config
 from prd_settle.database import Connection
-from prd_settle.errors import Problem, listing
+from prd_settle.errors import Problem
 from prd_settle.inputs.faults import Fault, Faults, UnreadableError
 from prd_settle.inputs.files import discovery
 from prd_settle.inputs.files.checksums import Checksums
 from prd_settle.inputs.files.grid import Grid, Row
 from prd_settle.inputs.files.opening import Member, Opener, OwnWorkbookError
-from prd_settle.inputs.rows import cells, conventions, placing
+from prd_settle.inputs.rows import filling, pnode_names
+from prd_settle.inputs.rows.header_faults import header_problems
 from prd_settle.inputs.rows.intake import Intake
-from prd_settle.inputs.rows.layout import Layout, find_layout, header_problems, recognise
+from prd_settle.inputs.rows.layout import Layout, find_layout
 from prd_settle.inputs.rows.raw_rows import load_raw
+from prd_settle.inputs.rows.recognition import HeadersInUse, recognise
 from prd_settle.inputs.rows.schedule_rates import ScheduleRates
+from prd_settle.inputs.rows.sources import ONLY_RTO, SET_ASIDE, Item, Source
 from prd_settle.inputs.tables import ALL_TABLES
 from prd_settle.inputs.tables.feeds import SCHEDULE_RATES, Feed, Rank, feed_named
+from prd_settle.inputs.tables.schema import Table
 
 _COVER_ROWS = 20  # fewer than a day has hours
 PRICE_TABLES = tuple(name for name, table in ALL_TABLES.items() if table.is_prices)
 
 
-@dataclass(frozen=True)
-class Source:
-    """What a file, a sheet or a file in a zip was taken for. With no `table`, `note` says why."""
+class Unused(NamedTuple):
+    """A grid that was not used, and the table that it was meant for, if that is known."""
 
-    name: str
-    table: str = ""
-    note: str = ""
-    rows: int = 0  # of the days and pnodes asked for
-    path: str = ""  # of the file on disk that it is, or is in; empty for a DataFrame
-    size: int = 0
-    sha256: str = ""
-
-
-@dataclass(frozen=True)
-class Item:
-    """Something to read: `feed` is what its name says, and `on_disk` the file that holds it."""
-
-    name: str
-    feed: Feed | None
-    on_disk: Path | None = None
-    depth: int = 0
+    item: Item
+    head: list[Row]
+    table: Table | None
 
 
 @dataclass
@@ -65,9 +55,17 @@ class Reader:
     tables: frozenset[str] = frozenset()
     pnodes: frozenset[int] | None = None
     put_off: set[Path | None] = field(default_factory=set)
+    unused: dict[str, Unused] = field(default_factory=dict)
+    in_use: HeadersInUse = field(default_factory=HeadersInUse)
+    by_name: set[Path | None] = field(default_factory=set)  # price files that wait for `pnode_ids`
+    learnt: list[pnode_names.Named] | None = None  # in a pass that only learns pnodes' names
+    pnode_ids: dict[tuple[str, str], int] | None = None
 
     def read_file(self, path: Path, item: Item) -> None:
         """Read whatever a file holds for `tables`."""
+        if self.is_set_aside(item):
+            self.note(item, SET_ASIDE)
+            return
         if item.feed and not self._wants(item, item.feed):
             return
 
@@ -82,6 +80,13 @@ class Reader:
 
         self._guarded(item, read)
 
+    def is_set_aside(self, item: Item) -> bool:
+        """Whether its entry says to ignore it, and none before that may be for a part of it."""
+        if not item.entry.ignore:
+            return False
+        earlier = self.config.files[: self.config.files.index(item.entry)]
+        return not any(entry.is_for_part_of(item.below_input) for entry in earlier)
+
     def read_frame(self, grid: Grid, item: Item) -> None:
         """Read a DataFrame, if it is for one of `tables`."""
         if item.feed and self._wants(item, item.feed):
@@ -91,9 +96,14 @@ class Reader:
         inner = PurePosixPath(member.name.replace("\\", "/"))
         if any(map(discovery.is_hidden, inner.parts)):
             return
-        feed = feed_named(inner.name) or archive.feed
-        item = Item(f"{archive.name}/{inner}", feed, archive.on_disk, archive.depth + 1)
-        reason = discovery.why_not_input(inner.name)
+        item = replace(
+            archive,
+            name=f"{archive.name}/{inner}",
+            feed=feed_named(inner.name) or archive.feed,
+            depth=archive.depth + 1,
+            below_input=f"{archive.below_input}/{inner}",
+        ).with_entry(self.config.files)
+        feed, reason = item.feed, discovery.why_not_input(inner.name)
         if reason and (inner.suffix or not feed):
             self.note(item, reason)
         elif not feed or self._wants(item, feed):
@@ -130,11 +140,15 @@ class Reader:
     def _read_grids(self, grids: Sequence[Grid], item: Item) -> None:
         """Read each grid as the table that its file's name, its own name or its header shows."""
         matches: list[tuple[Grid, Item, list[Layout]]] = []
+        is_any_set_aside = False
         for grid in grids:
-            own = replace(item, name=f"{item.name} [{grid.sheet}]") if len(grids) > 1 else item
-            if head := grid.head():
-                matches += self._match(grid, head, own, is_only=len(grids) == 1)
-        if item.feed and not matches:
+            own = self._sheet(item, grid, is_only=len(grids) == 1)
+            if own.entry.ignore:
+                self.note(own, SET_ASIDE)
+                is_any_set_aside = True
+            elif head := grid.head():
+                matches += self._match(grid, head, own)
+        if item.feed and not (matches or is_any_set_aside):
             raise UnreadableError("is empty.", "Replace it, or take it out of the folder.")
         fitting = [m for m in matches if not any(layout.missing for layout in m[2])]
         closest = max(matches, key=lambda m: m[2][0].found, default=None)
@@ -142,26 +156,41 @@ class Reader:
             grid, own, layouts = match
             # A sheet that has most of a table's header is a faulty part of it, not a cover sheet.
             is_near = layouts[0].found > len(layouts[0].missing) + 1 or feed_named(grid.sheet)
-            if match in fitting or is_near or (match is closest and not fitting):
+            is_meant = is_near or own.entry != item.entry
+            if match in fitting or is_meant or (match is closest and not fitting):
                 for layout in layouts:
                     self._read_table(grid, own, layout)
             elif len(grid.head()) < _COVER_ROWS:
                 self.note(own, discovery.COVER_SHEET)
             else:
                 self.note(own, f"this sheet has no header of {layouts[0].table.name}")
+                self.unused[own.name] = Unused(own, grid.head(), layouts[0].table)
+
+    def _sheet(self, item: Item, grid: Grid, *, is_only: bool) -> Item:
+        """A sheet goes by its own entry, then by its own name, and then by its workbook's."""
+        if not grid.sheet:
+            return item
+        path = f"{item.below_input} [{grid.sheet}]"
+        own = item.with_entry(self.config.files, path)
+        by_sheet = feed_named(grid.sheet)
+        if by_sheet and not (own.entry.table and own.entry != item.entry):
+            own = replace(own, feed=own.feed or by_sheet if is_only else by_sheet)
+        return (
+            own if is_only else replace(own, name=f"{item.name} [{grid.sheet}]", below_input=path)
+        )
 
     def _match(
-        self, grid: Grid, head: list[Row], item: Item, *, is_only: bool
+        self, grid: Grid, head: list[Row], item: Item
     ) -> Iterable[tuple[Grid, Item, list[Layout]]]:
-        by_sheet = feed_named(grid.sheet)
-        feed = (item.feed or by_sheet) if is_only else (by_sheet or item.feed)
+        feed, aliases = item.feed, self.config.aliases
         said = feed_named(grid.feed_name)  # a reply knows its feed, whatever the file is called
         if said and (feed is None or set(said.tables) & set(feed.tables)):
             feed = said
         if feed is None:
-            recognised = recognise(head, self.config.aliases)
+            recognised = self.in_use.feed_of(head) or recognise(head, aliases, item.entry)
             if isinstance(recognised, str):
                 self.note(item, recognised)
+                self.unused[item.name] = Unused(item, head, None)
                 return
             feed = recognised
         if "unverified" in item.name.rpartition("/")[2].lower() and feed.tables == ("rt_lmp",):
@@ -172,81 +201,62 @@ class Reader:
                 head = grid.head()
                 self.faults.found += grid.left_out(item.name)
             names = [name for name in feed.tables if name in self.tables]
-            layouts = [find_layout(ALL_TABLES[name], head, self.config.aliases) for name in names]
+            layouts = [find_layout(ALL_TABLES[name], head, aliases, item.entry) for name in names]
             yield grid, replace(item, feed=feed), layouts
 
     def _read_table(self, grid: Grid, item: Item, layout: Layout) -> None:
         assert item.feed is not None
         table = layout.table.name
+        if self.learnt is not None:
+            grid = self._sifted(grid, layout)
+            self.learnt += pnode_names.names_in(self.con, grid, layout, self.pnodes, self._scratch)
+            return
+        if (item.name, table) in self.sources:  # in an earlier pass over its file
+            return
+        if "pnode_name" in layout.selectors and self.pnode_ids is None:
+            self.by_name.add(item.on_disk)
+            return
         modified = item.on_disk.stat().st_mtime if item.on_disk else 0.0
         intake = Intake(item.name, modified, item.feed, layout, self.faults, self.first, self.last)
-        intake.entry = next((e for e in self.config.files if e.matches(item.name)), intake.entry)
-        if problems := header_problems(layout, item.name):
-            self._refuse(item, table, problems, self._days_of_refused(grid, intake))
-            return
+        intake = replace(intake, entry=item.entry, pnode_ids=self.pnode_ids or {})
+        self.sources.pop((item.name, ""), None)
+        self.unused.pop(item.name, None)
         try:
-            if layout.table.is_prices and self.pnodes and not layout.wide_hours:
-                place, scratch = layout.columns["pnode_id"], self.opener.scratch
-                grid = grid.sifted(layout.header_row, place, self.pnodes, scratch)
-            rows = self._type_rows(grid, intake, item.on_disk)
+            if problems := header_problems(layout, item.name):
+                days = filling.days_of_refused(self.con, grid, intake, self.config, self._scratch)
+                self._refuse(item, table, problems, days)
+            else:
+                self._type_rows(self._sifted(grid, layout), item, intake)
+                return
         except UnreadableError as error:
             self._refuse(item, table, [error.about(item.name)])
-        else:
-            note = "unverified, so preliminary" if item.feed.rank is Rank.UNVERIFIED else ""
-            self._record(item, Source(item.name, table, note, rows))
+            if error.kind != "stamps":
+                return
+        self.unused[item.name] = Unused(item, grid.head(), layout.table)
 
-    def _type_rows(self, grid: Grid, intake: Intake, on_disk: Path | None) -> int:
-        con, table = self.con, intake.table
-        pnodes = self.pnodes if table.is_prices else None
-        remarks = load_raw(con, grid, intake.layout, pnodes, self.opener.scratch)
-        if on_disk and not remarks.cut_short:
-            self.checksums.start(on_disk)
-        intake.decimal_mark = conventions.find_decimal_mark(
-            con, intake, grid.delimiter, self.config
-        )
-        intake.day_first = conventions.find_day_first(con, intake, grid.delimiter, self.config)
-        days = placing.place_rows(con, intake, cells.wanted_rows(intake))
-        _check_unit(intake)
-        if statuses := listing(map(repr, cells.other_statuses(con, intake))):
-            cause = f"rows whose Status is {statuses} are not used."
-            intake.warn(cause, "Only Load without Losses is load.")
-        rows = cells.add_typed_rows(con, intake) if days or not table.needs_time else 0
-        if remarks.cut_short:
-            _note_cut(remarks.cut_short.about(intake.name), intake, days)
-        if not rows:
-            return 0
-        warnings = [warning.about(intake.name) for warning in remarks.warnings]
-        if grid.guessed_encoding:
-            cause = f"is not UTF-8, and was read as {grid.guessed_encoding}."
-            remedy = (
-                "If names look wrong, save it as CSV UTF-8, or set encoding in prd-settle.toml."
-            )
-            warnings.append(Problem(cause, remedy, intake.name, kind="file form"))
-        if intake.layout.unused and not intake.feed.is_pjm:
-            cause = f"these columns are not used: {listing(intake.layout.unused, 12)}."
-            warnings.append(Problem(cause, "", intake.name, kind="unused column"))
-        for warning in warnings:
-            for day in sorted(days) if table.needs_time else [None]:
-                self.faults.warn(warning, table.name, day)
-        return rows
+    @property
+    def _scratch(self) -> Path:
+        return self.opener.scratch
 
-    def _days_of_refused(self, grid: Grid, intake: Intake) -> list[date] | None:
-        """The wanted days of a grid whose header will not do, if its times can be read at all."""
+    def _sifted(self, grid: Grid, layout: Layout) -> Grid:
+        place = layout.columns.get("pnode_id")
+        if layout.table.is_prices and self.pnodes and place is not None and not layout.wide_hours:
+            return grid.sifted(layout.header_row, place, self.pnodes, self._scratch)
+        return grid
+
+    def _type_rows(self, grid: Grid, item: Item, intake: Intake) -> None:
         layout = intake.layout
-        if not (intake.table.needs_time and layout.clocks) or layout.doubled:
-            return None
-        times_only = replace(intake, layout=replace(layout, columns={}), faults=Faults())
-        try:
-            load_raw(self.con, grid, times_only.layout, None, self.opener.scratch)
-            times_only.day_first = conventions.find_day_first(
-                self.con, times_only, grid.delimiter, self.config
-            )
-        except UnreadableError:
-            return None
-        days = placing.days_in(self.con, times_only)
-        if None in days or not days:
-            return None
-        return sorted(day for day in days if day and intake.covers(day))
+        pnodes = self.pnodes if layout.table.is_prices and "pnode_id" in layout.columns else None
+        remarks = load_raw(self.con, grid, layout, pnodes, self._scratch)
+        if item.on_disk and not remarks.cut_short:
+            self.checksums.start(item.on_disk)
+        rows = filling.type_rows(self.con, grid, intake, remarks, self.config)
+        if not rows and filling.has_only_rto_rows(self.con, intake):
+            self.note(item, ONLY_RTO)
+            return
+        note = "unverified, so preliminary" if intake.feed.rank is Rank.UNVERIFIED else ""
+        self._record(item, Source(item.name, layout.table.name, note, rows))
+        self.in_use.add(layout, intake.feed, item)
 
     def _refuse(
         self, item: Item, table: str, problems: list[Problem], days: list[date] | None = None
@@ -264,26 +274,4 @@ class Reader:
 
     def _record(self, item: Item, source: Source) -> None:
         path = str(item.on_disk.absolute()) if item.on_disk else ""
-        self.sources[source.name, source.table] = replace(source, path=path)
-
-
-def _check_unit(intake: Intake) -> None:
-    """Over an hour, MWh and MW are the same figure. Over five minutes they are not."""
-    for name in intake.layout.columns if intake.has_five_minutes else ():
-        if name.endswith("_mw") and intake.layout.header_of(name).endswith("mwh"):
-            raise UnreadableError(
-                f"has five-minute rows, and gives {name} under a header in MWh.",
-                f"Give the mean MW, which is 12 times the interval's MWh, and head it {name}.",
-                intake.layout.header_row or None,
-            )
-
-
-def _note_cut(problem: Problem, intake: Intake, days: set[date]) -> None:
-    """A truncated file stops the days that it has rows for; any other day is only warned."""
-    table = intake.table.name
-    if not intake.table.needs_time:
-        intake.faults.add(Fault(problem, table, spoils=True))
-        return
-    for day in days:
-        intake.faults.add(Fault(problem, table, day, day))
-    intake.faults.warn(problem, table)
+        self.sources[source.name, source.table] = replace(source, path=path, entry=item.entry.match)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from datetime import date
@@ -18,13 +18,15 @@ from prd_settle.inputs.files import discovery
 from prd_settle.inputs.files.checksums import Checksums
 from prd_settle.inputs.files.opening import Opener
 from prd_settle.inputs.files.records import FrameGrid
-from prd_settle.inputs.rows import cells, periods
-from prd_settle.inputs.rows.layout import check_aliases
-from prd_settle.inputs.rows.reader import Item, Reader, Source
+from prd_settle.inputs.rows import cells, drafts, periods, pnode_names
+from prd_settle.inputs.rows.header_faults import setting_problems
+from prd_settle.inputs.rows.reader import Reader
+from prd_settle.inputs.rows.sources import Item, Source
 from prd_settle.inputs.rows.typed_rows import Findings, TypedRows
 from prd_settle.inputs.tables import ALL_TABLES
 from prd_settle.inputs.tables.feeds import Feed, feed_named
 from prd_settle.inputs.tables.schema import Kind, Table
+from prd_settle.inputs.tables.settlement import DA_DEMAND
 from prd_settle.market.zones import ZONES
 
 if TYPE_CHECKING:
@@ -42,7 +44,7 @@ def read_rows(
     last: date | None = None,
 ) -> TypedRows:
     """Read the tables' rows from `first` to `last`. Faults are noted for their days, not raised."""
-    if problems := check_aliases(config.aliases, str(config.path) if config.path else None):
+    if problems := setting_problems(config):
         raise InputError(*problems)
     items = _items(locations, config)
     with closing(Checksums()) as checksums, ExitStack() as on_failure:
@@ -55,8 +57,9 @@ def read_rows(
             opener = Opener(con, typed.scratch, config.encoding)
             reader = Reader(con, opener, checksums, config, first, last)
             _read_all(reader, items, tables)
+            sources = _with_drafts(reader, tables)
         typed.validate(reader.faults)
-        typed.sources = tuple(_measured(s, checksums) for _, s in sorted(reader.sources.items()))
+        typed.sources = tuple(_measured(s, checksums) for s in sources)
         on_failure.pop_all()
     return typed
 
@@ -66,7 +69,7 @@ def _items(
 ) -> list[tuple[Item, discovery.Found | FrameGrid]]:
     roots = [Path(place) for place in locations if not isinstance(place, Mapping)]
     items: list[tuple[Item, discovery.Found | FrameGrid]] = [
-        (Item(file.name, feed_named(file.path.name), file.path), file)
+        _with_entry(file, roots, config)
         for file in discovery.find_files(roots, never=[config.store])
     ]
     for named in (place for place in locations if isinstance(place, Mapping)):
@@ -74,12 +77,27 @@ def _items(
             feed = _feed_of_key(name)
             if isinstance(content, str | os.PathLike):
                 for file in discovery.find_files([Path(content)]):
-                    items.append((Item(file.name, feed, file.path), file))
+                    item, found = _with_entry(file, [Path(content)], config)
+                    items.append((replace(item, feed=feed), found))
             elif content is not None and not hasattr(content, "columns"):
                 raise InputError(Problem(f"{name} is neither a DataFrame nor a path."))
             elif content is not None and len(content.columns):
                 items.append((Item(name, feed), FrameGrid(content)))
     return items
+
+
+def _with_entry(
+    file: discovery.Found, roots: Sequence[Path], config: Config
+) -> tuple[Item, discovery.Found]:
+    """A file that an entry gives a table is opened as if its name began with that table's."""
+    root = next((root for root in roots if root in file.path.parents), file.path.parent)
+    path = file.path.relative_to(root).as_posix().encode(errors="replace").decode()
+    item = Item(file.name, feed_named(file.path.name), file.path, 0, path, root.absolute().parts)
+    item = item.with_entry(config.files)
+    if item.entry.table and file.passed_over == discovery.NOT_A_TABLE and file.path.is_file():
+        why = discovery.why_not_input(f"{item.entry.table} {file.path.name}")
+        file = replace(file, passed_over=why and file.passed_over)
+    return item, file
 
 
 def _feed_of_key(name: str) -> Feed:
@@ -94,10 +112,15 @@ def _read_all(
     def read(item: Item, content: discovery.Found | FrameGrid) -> None:
         if isinstance(content, FrameGrid):
             reader.read_frame(content, item)
-        elif content.passed_over:
+        elif content.passed_over and not item.entry.ignore:
             reader.note(item, content.passed_over)
         else:
             reader.read_file(content.path, item)
+
+    def read_again(files: Collection[Path | None]) -> None:
+        for item, content in items:
+            if reader.tables and item.on_disk in files:
+                read(item, content)
 
     for table in tables:
         cells.create_typed(reader.con, table)
@@ -105,13 +128,33 @@ def _read_all(
     reader.tables = frozenset(table.name for table in others)
     for item, content in items:
         read(item, content)
+    reader.in_use.is_whole = True
+    read_again({u.item.on_disk for u in reader.unused.values() if reader.in_use.feed_of(u.head)})
     for table in (table for table in others if table.has_period):
         reader.faults.found += periods.resolve(reader.con, table)
     reader.tables = frozenset(table.name for table in tables if table.is_prices)
     reader.pnodes = _named_pnodes(reader.con, others)
-    for item, content in items:
-        if reader.tables and item.on_disk in reader.put_off:
-            read(item, content)
+    read_again(reader.put_off)
+    if reader.by_name:
+        reader.learnt = []
+        read_again(reader.put_off)
+        reader.pnode_ids, reader.learnt = pnode_names.ids_by_name(reader.learnt), None
+        read_again(reader.by_name)
+
+
+def _with_drafts(reader: Reader, tables: Sequence[Table]) -> list[Source]:
+    """The sources in order, each that could not be used with an entry that might do for it."""
+    known = {}
+    for name in ("lse", "zone") if reader.unused and DA_DEMAND in tables else ():
+        query = f"select min({name}) from typed_da_demand having min({name}) = max({name})"
+        if only := database.scalar(reader.con, query):
+            known[name] = only
+    drafted = {
+        name: drafts.draft(item.below_input, head, table, reader.config.aliases, item.entry, known)
+        for name, (item, head, table) in reader.unused.items()
+        if item.below_input
+    }
+    return [replace(s, draft=drafted.get(s.name, "")) for _, s in sorted(reader.sources.items())]
 
 
 def _named_pnodes(con: Connection, tables: Sequence[Table]) -> frozenset[int] | None:

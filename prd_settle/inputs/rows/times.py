@@ -3,11 +3,9 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, time, timedelta, timezone
+from datetime import date, datetime, time, timedelta, timezone
 from functools import lru_cache
-
-from prd_settle.inputs.tables.headers import Clock
-from prd_settle.market import calendar
+from typing import NamedTuple
 
 _MONTHS = [
     *("january", "february", "march", "april", "may", "june", "july"),
@@ -25,13 +23,16 @@ _DATE = re.compile(
 )
 _CLOCK = re.compile(
     r"(?P<h>\d\d?)(?::?(?P<m>\d\d)(?::?(?P<s>\d\d)(?P<f>[.,]\d{1,9})?)?)?\s*(?:(?P<half>[ap])\.?m\.?)?"
-    r"\s*(?P<zone>z|utc|gmt|edt|est)?(?:(?P<sign>[+-])(?P<oh>\d\d?):?(?P<om>[0-5]\d)?)?",
+    r"\s*(?P<zone>z|utc|gmt|[ecmp][ds]t)?(?:(?P<sign>[+-])(?P<oh>\d\d?):?(?P<om>[0-5]\d)?)?",
     re.ASCII,
 )
-_HOUR_ENDING = re.compile(r"(?:he)?\s*(\d\d?)(?:[.,]0+|:?00(?::00)?)?\s*(\*?)", re.ASCII)
+_LABEL = re.compile(r"(?:h[eb]?|hour)?\s*(?P<time>.*?)(?:(?<!:\d\d)[.,]0+)?\s*(?P<repeat>[*x]?)")
+_EXCEL_TIME = re.compile(r"(?:1899-12-3[01]|(?P<next>1900-01-01))[t ](?P<time>.*)")
 _SERIAL = re.compile(r"\d{5}(?:[.,]\d{1,20})?", re.ASCII)
-_NAMED_OFFSETS = {"z": 0, "utc": 0, "gmt": 0, "edt": -4, "est": -5}
-_EXCEL_EPOCH = datetime(1899, 12, 30)
+_NAMED_OFFSETS = {"z": 0, "utc": 0, "gmt": 0, "edt": -4, "est": -5, "cdt": -5, "cst": -6}
+_NAMED_OFFSETS |= {"mdt": -6, "mst": -7, "pdt": -7, "pst": -8}
+_EXCEL_EPOCH = date(1899, 12, 30)
+_DAY = timedelta(days=1)
 
 
 class TimeError(ValueError):
@@ -49,6 +50,17 @@ class DateOrder:
     day_first: bool
     month_first: bool
     in_doubt: bool
+
+
+class Written(NamedTuple):
+    """A time as it is written, before it is known on what clock."""
+
+    day: date
+    since_midnight: timedelta  # 24:00 and hour 25 are kept as they are
+    offset: timedelta | None = None
+    is_repeat: bool = False  # marked with a star
+    is_bare: bool = False  # an hour's number, with no minutes
+    has_own_date: bool = True
 
 
 def date_order(texts: Iterable[str]) -> DateOrder:
@@ -73,65 +85,47 @@ def read_date(text: str, day_first: bool) -> date:
 
 def read_moment(text: str, day_first: bool) -> datetime:
     """A date and time, timezone-aware if the text has an offset. A date alone is its midnight."""
-    if _SERIAL.fullmatch(_tidy(text)):  # what Excel shows of a date that has lost its format
-        seconds = round(float(_tidy(text).replace(",", ".")) * 86400)
-        return _EXCEL_EPOCH + timedelta(seconds=seconds)
+    written = read_written(text, day_first)
+    if written.is_repeat or written.since_midnight > _DAY or written.day == date.max:
+        raise _not_a_time(text, written.day)
+    moment = datetime.combine(written.day, time()) + written.since_midnight
+    return moment if written.offset is None else moment.replace(tzinfo=timezone(written.offset))
+
+
+def read_written(text: str, day_first: bool) -> Written:
+    """A cell that has a date, and perhaps a time or an hour's label."""
+    if _SERIAL.fullmatch(text.strip()):  # what Excel shows of a date that has lost its format
+        days, seconds = divmod(round(float(text.replace(",", ".")) * 86400), 86400)
+        return Written(_EXCEL_EPOCH + days * _DAY, timedelta(seconds=seconds))
     day, rest = _split(text, day_first)
-    midnight = datetime.combine(day, time())
     if not rest:
-        return midnight
-    clock = _read_clock(rest)
-    if clock is None:
-        raise TimeError(f"{text!r} is not a time", "Write it like 2025-06-24 18:00.", day)
-    since_midnight, offset = clock
-    moment = midnight + since_midnight
-    return moment if offset is None else moment.replace(tzinfo=timezone(offset))
+        return Written(day, timedelta())
+    if (clock := _read_time(rest)) is None:
+        raise _not_a_time(text, day)
+    return Written(day, *clock)
 
 
-def read_instants(clock: Clock, cells: list[str], day_first: bool) -> list[datetime]:
-    """The UTC start of the interval that the cells give: two, in autumn's repeated hour."""
-    year = _year(cells[0], day_first)
-    if not calendar.FIRST_YEAR <= year <= calendar.LAST_YEAR:
-        raise TimeError(f"{cells[0]!r} is in the year {year}", "Correct the date.")
-    if clock is Clock.HOUR_ENDING:
-        return [_hour_start(read_date(cells[0], day_first), cells[1])]
-    if clock is Clock.EPT_HOUR_ENDING:
-        return [_hour_start(*_split(cells[0], day_first))]
-    moment = read_moment(cells[0], day_first)
-    if clock is Clock.GMT_HOUR_ENDING:
-        moment -= calendar.HOUR
-    if moment.tzinfo:
-        return [moment.astimezone(UTC)]
-    if clock in (Clock.UTC, Clock.GMT_HOUR_ENDING):
-        return [moment.replace(tzinfo=UTC)]
-    if clock is Clock.WITH_OFFSET:
-        remedy = "Rename the column interval_start_utc or interval_start_ept, whichever it is."
-        raise TimeError(f"{cells[0]!r} does not say its time zone", remedy)
-    instants = calendar.instants_of(moment)
-    if not instants:
-        remedy = "Clocks go from 2:00 to 3:00 that night. If the times are UTC, rename the column."
-        raise TimeError(f"{cells[0]!r} does not exist in Eastern time", remedy, moment.date())
-    return instants
+def read_time_on(day: date, text: str) -> Written:
+    """A cell that has a time or an hour's label, for a day that is given elsewhere."""
+    if (clock := _read_time(_tidy(text))) is None:
+        raise TimeError(f"{text!r} is not a time of day", "Write it like 18:00.", day)
+    return Written(day, *clock, has_own_date=False)
 
 
-def _year(text: str, day_first: bool) -> int:
-    if _SERIAL.fullmatch(_tidy(text)):
-        return read_moment(text, day_first).year
-    return _split(text, day_first)[0].year
+@lru_cache(maxsize=4096)
+def has_date(text: str) -> bool:
+    """Whether a cell starts with a date. Excel gives a time alone a date in 1899 or 1900."""
+    text = _tidy(text)
+    return bool(_DATE.match(text) or _SERIAL.fullmatch(text)) and not _EXCEL_TIME.match(text)
 
 
-def _hour_start(day: date, label: str) -> datetime:
-    match = _HOUR_ENDING.fullmatch(_tidy(label))
-    start = _hours_by_label(day).get(f"{int(match[1])}{match[2]}") if match else None
-    if start is None:
-        remedy = "Hours end 1 to 24. The long autumn day has 2 then 2*; the short spring day, no 3."
-        raise TimeError(f"{day} has no hour ending {label!r}", remedy, day)
-    return start
+def is_time_alone(text: str) -> bool:
+    """Whether a cell is a time of day or an hour's label, with no date."""
+    return not has_date(text) and _read_time(_tidy(text)) is not None
 
 
-@lru_cache(maxsize=1024)
-def _hours_by_label(day: date) -> dict[str, datetime]:
-    return {calendar.hour_ending(start): start for start in calendar.intervals(day)}
+def _not_a_time(text: str, day: date) -> TimeError:
+    return TimeError(f"{text!r} is not a time", "Write it like 2025-06-24 18:00.", day)
 
 
 def _tidy(text: str) -> str:
@@ -161,6 +155,17 @@ def _split(text: str, day_first: bool) -> tuple[date, str]:
 
 
 @lru_cache(maxsize=4096)
+def _read_time(text: str) -> tuple[timedelta, timedelta | None, bool, bool] | None:
+    """The fields of `Written` that follow its day."""
+    excel = _EXCEL_TIME.fullmatch(text)
+    label = _LABEL.fullmatch(excel["time"] if excel else text)
+    if label is None or (clock := _read_clock(label["time"])) is None:
+        return None
+    since_midnight = clock[0] + _DAY * bool(excel and excel["next"])
+    is_bare = label["time"].isdigit() and len(label["time"]) <= 2
+    return since_midnight, clock[1], bool(label["repeat"]), is_bare
+
+
 def _read_clock(text: str) -> tuple[timedelta, timedelta | None] | None:
     """The time since midnight, to the nearest second, and the offset from UTC if one is given."""
     match = _CLOCK.fullmatch(text)
@@ -171,7 +176,7 @@ def _read_clock(text: str) -> tuple[timedelta, timedelta | None] | None:
         if not 1 <= hour <= 12:
             return None
         hour = hour % 12 + 12 * (match["half"] == "p")
-    if hour > 23 or minute > 59 or second > 59 or int(match["oh"] or 0) > 14:
+    if hour > 25 or minute > 59 or second > 59 or int(match["oh"] or 0) > 14:
         return None
     second += bool(match["f"]) and match["f"][1] >= "5"
     offset = None

@@ -13,7 +13,7 @@ from typing import Self
 from prd_settle import database
 from prd_settle.inputs.faults import Fault, Faults
 from prd_settle.inputs.rows import validation
-from prd_settle.inputs.rows.reader import Source
+from prd_settle.inputs.rows.sources import Source, explain_stop
 from prd_settle.inputs.tables import ALL_TABLES
 
 MEMORY_MB = 512  # past this DuckDB works from scratch files
@@ -99,5 +99,6 @@ class TypedRows:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, _kind: object, error: object, _trace: object) -> None:
+        explain_stop(error, self.sources)
         self.close()

@@ -133,7 +133,9 @@ OFFERS = Table(
             aliases=("step", "block", "band"),
             minimum=0,
         ),
-        Column("price", Kind.NUMBER, "$/MWh; never falls with `segment`", required=True),
+        Column(
+            "price", Kind.NUMBER, "$/MWh; never falls with `segment`", required=True, is_price=True
+        ),
         replace(
             megawatts("mw", "Width of the step; steps stack from 0 MW", required=True),
             aliases=("width_mw",),
@@ -250,7 +252,13 @@ PRICE_SENSITIVE_BIDS = Table(
         LSE,
         ZONE,
         replace(PNODE, doc="A bus's pnode, or a zone's"),
-        Column("price", Kind.NUMBER, "The step clears while LMP is under this", required=True),
+        Column(
+            "price",
+            Kind.NUMBER,
+            "The step clears while LMP is under this",
+            required=True,
+            is_price=True,
+        ),
         megawatts("mw", "Width of the step", required=True),
         Column("rt_available", Kind.FLAG, "Whether it responds in real time", default="false"),
         Column("bid_id", Kind.NAME, "Tells apart several bids at one place and hour"),

@@ -1,12 +1,13 @@
-"""Column headers: when two are the same, which ones give the time, and which look mistyped."""
+"""Column headers: when two are the same, which ones are known, and which look mistyped."""
 
 import re
 from collections.abc import Iterable
 from difflib import SequenceMatcher
-from enum import Enum
-from functools import cache
+from functools import cache, lru_cache
 
+from prd_settle.inputs.tables import units
 from prd_settle.inputs.tables.schema import Column, Kind
+from prd_settle.inputs.tables.time_headers import DATE_HEADERS, OWN_HEADERS, clock_of
 
 
 @cache
@@ -19,19 +20,23 @@ def key(header: str) -> str:
     return _fold(header) if len(header) < 100 else header
 
 
-class Clock(Enum):
-    """A way of giving the time, with the headers that show it, the most trusted way first."""
-
-    UTC = ("interval_start_utc", "datetime_beginning_utc")
-    GMT_HOUR_ENDING = ("GMT Hour Ending",)
-    WITH_OFFSET = ("Interval Start",)
-    EASTERN = ("interval_start_ept", "datetime_beginning_ept")
-    EPT_HOUR_ENDING = ("EPT Hour Ending",)
-    HOUR_ENDING = ("hour_ending", "HE")  # with one of DATE_HEADERS
+def stem(header: str) -> str:
+    """A header's key without its unit: `Load (kW)` and `load_mw` have one stem."""
+    return key(units.without_unit(header))
 
 
-DATE_HEADERS = ("date", "operating_day", "operating_date")
-TIME_WAYS = "interval_start_utc, interval_start_ept, or date and hour_ending"
+# Columns that are no part of a table, but say how to read its rows, with their headers.
+DESCRIBING = {
+    "unit": ("unit", "units", "uom", "unit_of_measure", "unit_of_measurement", "usage_unit"),
+    "time_zone": ("time_zone", "tz", "time_zone_name", "time_zone_code", "utc_offset"),
+    "minutes": (
+        *("minutes", "duration", "interval_length", "interval_duration", "interval_size"),
+        *("interval_minutes", "interval_min", "duration_minutes", "duration_min", "resolution"),
+        *("interval_length_minutes", "interval_length_min", "length_minutes", "granularity"),
+        *("duration_seconds", "duration_sec", "duration_s", "interval_seconds", "seconds"),
+        *("interval_length_seconds", "duration_hours"),
+    ),
+}
 
 # Columns that decide between two rows with one key. Any table may have them.
 VERSION_COLUMNS = (
@@ -46,14 +51,19 @@ _PRICE_FEEDS = (
     "pnode_name,voltage,equipment,type,zone,market,energy,location,location_name,"
     "location_short_name,location_type,system_energy_price_rt,system_energy_price_da,"
     "total_lmp_rt,congestion_price_rt,marginal_loss_price_rt,"
-    "total_lmp_da,congestion_price_da,marginal_loss_price_da,occ_check,ref_caseid_used_multi_interval"
+    "total_lmp_da,congestion_price_da,marginal_loss_price_da,occ_check,ref_caseid_used_multi_interval,"
+    "lmp_rt,energy_rt,congestion_rt,loss_rt,lmp_da,energy_da,congestion_da,loss_da"
 )
 _EXTRAS = {
     "da_lmp": _PRICE_FEEDS,
     "rt_lmp": _PRICE_FEEDS,
     "rt_load": "nerc_region,mkt_region,seller,status",
 }
-_WIDE_HOUR = re.compile(r"(?:ept)?he(\d\d?\*?)")
+_WIDE_HOUR = re.compile(r"(?:ept)?(?:he|hb|h|hr|hour|hourending)\d\d?\*?")
+_LOAD_WORDS = {
+    *("load", "usage", "use", "consumption", "demand", "energy", "delivered", "metered"),
+    *("quantity", "value", "interval", "hourly", "net", "actual", "avg", "average", "mean"),
+}
 _NOISE = {"mw", "mwh", "id", "da", "rt", "usd", "cleared"}
 _PLAIN_WORDS = {"comment", "comments", "note", "notes", "name"}
 
@@ -65,10 +75,10 @@ def expected_extras(table: str) -> frozenset[str]:
     return frozenset(map(key, names.split(",")))
 
 
-def wide_hour(header: str) -> str | None:
-    """The hour ending that a wide report's column, such as `EPT HE 02*`, is for."""
-    match = _WIDE_HOUR.fullmatch(key(header))
-    return match[1] if match else None
+def means_load(header: str) -> bool:
+    """Whether a header, but for its unit, has only words that utilities use for load."""
+    rest = units.without_unit(re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", header))
+    return set(re.findall(r"[^\W_]+", rest)) <= _LOAD_WORDS
 
 
 @cache
@@ -79,14 +89,21 @@ def _all_known() -> frozenset[str]:
     names = [
         name for column in (*columns, *VERSION_COLUMNS) for name in (column.name, *column.aliases)
     ]
-    names += [*DATE_HEADERS, *(name for clock in Clock for name in clock.value)]
+    names += [*DATE_HEADERS, *OWN_HEADERS]
     return frozenset(map(key, names))
 
 
 def familiarity(cells: Iterable[str]) -> int:
     """How many different cells of a row are headers that some table knows."""
-    worded = {key(cell) for cell in cells if not cell[:1].isdigit()}
-    return sum(name in _all_known() or bool(_WIDE_HOUR.fullmatch(name)) for name in worded)
+    return len({key(cell) for cell in cells if not cell[:1].isdigit() and _is_known(cell[:100])})
+
+
+@lru_cache(maxsize=4096)
+def _is_known(cell: str) -> bool:
+    name = key(cell)
+    if name in _all_known() or _WIDE_HOUR.fullmatch(name) or clock_of(cell):
+        return True
+    return bool(units.in_header(cell)) and not units.alone(cell) and means_load(cell)
 
 
 def looks_like(header: str, column: Column) -> bool:

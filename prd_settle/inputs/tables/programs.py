@@ -164,6 +164,7 @@ DR_BIDS = Table(
             "strike_price",
             Kind.NUMBER,
             "It curtails when LMP is above this, $/MWh",
+            is_price=True,
             required=True,
             blank_ok=True,
         ),

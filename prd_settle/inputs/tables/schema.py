@@ -29,7 +29,7 @@ class Timing(Enum):
 
     NONE = "none"
     HOURLY = "hourly"
-    FIVE_MINUTE = "hourly or five-minute"
+    FIVE_MINUTE = "5, 15, 30 or 60 minutes"
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,16 @@ class Column:
     maximum: Decimal | int | None = None
     places: int = 6
     remedy: str = ""  # for a value out of range, where there is more to say than the range
+    is_price: bool = False  # in $/MWh, so that cents/kWh and the like are converted
+
+    @property
+    def unit(self) -> str:
+        """MW, MWh or $/MWh, for a column that a file may give in another unit; else empty."""
+        if self.is_price or self.name.endswith("usd_per_mwh"):
+            return "$/MWh"
+        if self.kind is not Kind.NUMBER or "_per_" in self.name:
+            return ""
+        return {"mw": "MW", "mwh": "MWh"}.get(self.name.rpartition("_")[2], "")
 
     @property
     def sql_type(self) -> str:

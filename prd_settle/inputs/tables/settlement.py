@@ -96,8 +96,10 @@ RT_LOAD = Table(
 
 def _prices(market: str, doc: str, timing: Timing) -> Table:
     def price(name: str, doc: str, pjm_name: str) -> Column:
-        aliases = (f"{pjm_name}_{market}", pjm_name, f"{market}_{name}")
-        return Column(name, Kind.NUMBER, doc, required=name == "lmp", aliases=aliases)
+        aliases = (f"{pjm_name}_{market}", pjm_name, f"{market}_{name}", f"{name}_{market}")
+        return Column(
+            name, Kind.NUMBER, doc, required=name == "lmp", aliases=aliases, is_price=True
+        )
 
     return Table(
         f"{market}_lmp",
@@ -223,7 +225,13 @@ PRD_CURVES = Table(
     (
         PRD_ID,
         Column("segment", Kind.INTEGER, "Order of the band", required=True, minimum=0),
-        Column("price", Kind.NUMBER, "The band stays on while LMP is under this", required=True),
+        Column(
+            "price",
+            Kind.NUMBER,
+            "The band stays on while LMP is under this",
+            required=True,
+            is_price=True,
+        ),
         megawatts("mw", "Width of the band", required=True),
         Column("available", Kind.FLAG, "One value for the whole curve"),
         megawatts("min_mw", "Overrides the registration's"),
@@ -246,7 +254,9 @@ PRD_DISPATCH = Table(
 
 def _rate(name: str, doc: str, *aliases: str) -> Column:
     required = name == "rto_deviation_rate"
-    return Column(name, Kind.NUMBER, doc, required=required, blank_ok=True, aliases=aliases)
+    return Column(
+        name, Kind.NUMBER, doc, required=required, blank_ok=True, aliases=aliases, is_price=True
+    )
 
 
 BOR_RATES = Table(

@@ -1,0 +1,114 @@
+"""Units of quantity and price, as headers, cells and titles write them."""
+
+import re
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import lru_cache
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A figure in it, times `scale`, is in MW, MWh or $/MWh. With no scale it cannot be used."""
+
+    name: str
+    scale: Decimal | None
+    is_energy: bool = False
+    is_price: bool = False
+
+    def agrees(self, other: "Unit", *, is_hourly: bool) -> bool:
+        """Whether a figure means the same in both. Over an hour, kW and kWh do."""
+        return self.scale == other.scale and (is_hourly or self.is_energy == other.is_energy)
+
+
+_WATTS = {"": "0.000001", "k": "0.001", "M": "1", "G": "1000"}
+_MONEY = {"$": "1", "cents": "0.01", "mills": "0.001"}
+UNITS = {
+    unit.name: unit
+    for unit in (
+        *(Unit(f"{size}W", Decimal(scale)) for size, scale in _WATTS.items()),
+        *(Unit(f"{size}Wh", Decimal(scale), is_energy=True) for size, scale in _WATTS.items()),
+        *(
+            Unit(f"{money}/{size}Wh", Decimal(worth) * per, is_price=True)
+            for money, worth in _MONEY.items()
+            for size, per in (("M", 1), ("k", 1000))
+        ),
+    )
+}
+
+_SIZES = {"k": "k", "m": "M", "g": "G", "": ""}
+_GAP = r"[\s_·-]*"
+_WATT = rf"(?:[kmg]w|(?:kilo|mega|giga){_GAP}watts?)"
+_HOURS = rf"(?:{_GAP}/?h(?:ou)?rs?|hs?|[ ·/-]h(?![ _]?\d))"
+_UNIT = re.compile(
+    rf"(?P<money>\$|¢|(?<![a-z])(?:usd|dollars?|cents?|cts?|c|mills?))?"
+    rf"(?(money){_GAP}(?:/|per)?|(?:/|(?<![a-z])per)(?!{_GAP}kw(?!h))){_GAP}"
+    rf"(?P<per>{_WATT}){_HOURS}(?![a-z])"
+    rf"|(?P<rate>(?:/|(?<![a-z])per){_GAP}{_WATT}|{_WATT}{_GAP}(?:/|per)?{_GAP}(?:day|y(?:ea)?r|min))"
+    rf"|(?P<many>(?:thousands?(?: of)?|'000s?|(?<![\d,])000s){_GAP})?"
+    rf"(?P<watts>{_WATT}|(?<![a-z])(?:watts?|w(?=h(?![a-z]))|(?:^|(?<=[(\[]))w(?=$|[)\]])))"
+    rf"(?P<hours>{_HOURS})?(?![a-z])(?P<times> ?[x×*] ?1,?000)?"
+    r"|(?<![a-z])(?:(?P<cents>cents|¢)|(?P<other>[km]?va(?:rh?|h)|[km]va|therms?|[cm]cf|m*btu))(?![a-z])"
+)
+# Where a unit runs into the next word, as in `kWhDelivered`, a capital shows the join.
+_JOIN = re.compile(r"(?<=[kKM][wW])(?=[A-GI-Z][a-z])|(?<=[kKM][wW][hH])(?=[A-Z][a-z])")
+# As in the name of a customer: `KW Industries`, `GW University`.
+_INITIALS = re.compile(
+    r"\b[KMG]W(?= (?!(?i:load|usage|demand|report|data|value|read|hour|interval|summary|detail"
+    r"|profile|total|export|by|for|per|at|and|in|of))[A-Z&])"
+)
+_AFTER_FIGURE = re.compile(r"\d ?-?$")
+
+
+def _lowered(text: str) -> str:
+    return _JOIN.sub(" ", text.strip()).casefold()
+
+
+def _unit(match: re.Match[str]) -> Unit | None:
+    """None for a rate such as MW/min or $/MW-day, which is no concern of the units here."""
+    if match["per"]:
+        money = match["money"] or "$"
+        money = "cents" if money[0] in "c¢" else "mills" if money[0] == "m" else "$"
+        unknown = Unit(match[0], None, is_price=True)
+        return UNITS.get(f"{money}/{_SIZES[match['per'][0]]}Wh", unknown)
+    if match["rate"]:
+        return None
+    if match["watts"] and not (match["many"] or match["times"]):
+        return UNITS[f"{_SIZES.get(match['watts'][0], '')}W{'h' * bool(match['hours'])}"]
+    return Unit(match[0], None, is_price=bool(match["cents"]))
+
+
+@lru_cache(maxsize=4096)
+def in_header(header: str) -> tuple[Unit, ...]:
+    """The units that a header or a cell names."""
+    found = map(_unit, _UNIT.finditer(_lowered(header[:200])))
+    return tuple(dict.fromkeys(filter(None, found)))
+
+
+def in_title(line: str) -> tuple[Unit, ...]:
+    """The units that a line of text says its table is in. `A 20 MW site` says none."""
+    text = _lowered(_INITIALS.sub(" ", line[:1000]))
+    said = (
+        _unit(match)
+        for match in _UNIT.finditer(text)
+        if not match["other"] and not _is_of_a_figure(text[: match.start()])
+    )
+    return tuple(dict.fromkeys(filter(None, said)))
+
+
+def _is_of_a_figure(before: str) -> bool:
+    """A year, a date or an account number before a unit is not a figure in it."""
+    is_label = re.search(r"(?<![\d,.])(?:20\d\d|\d{6,}|\d+[-/]\d+[-/]\d+)[ _-]*$", before)
+    return bool(_AFTER_FIGURE.search(before)) and not is_label
+
+
+@lru_cache(maxsize=4096)
+def without_unit(header: str) -> str:
+    """A header in lower case, less the units that it names."""
+    text = _UNIT.sub(lambda match: " " if _unit(match) else match[0], _lowered(header[:200]))
+    return re.sub(r"\(\s*(?:in\s*)?\)|\[\s*\]|\bin\s+$", " ", text).strip()
+
+
+def alone(cell: str) -> Unit | None:
+    """The unit that a cell holds, with nothing else."""
+    found = in_header(cell)
+    return found[0] if len(found) == 1 and not re.search(r"\w", without_unit(cell)) else None

@@ -1,0 +1,140 @@
+"""Each remedy that reading offers is followed to the letter, and gives the right total."""
+
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
+
+import prd_settle
+from tests.days import DAY, EASTERN, LONG_DAY, SHORT_DAY, flat_day, starts, utc, write_tables
+from tests.inputs.meters import CENTRAL, entry, lines, load_mw
+from tests.inputs.test_clocks import STANDARD, on
+
+FOLDER = Path("in")
+
+
+def right_net(day, minutes=60):
+    """Load is at $50 in either market, and what it falls short of the 120 MW cleared costs $2."""
+    mws, each = list(load_mw(day, minutes).values()), 60 // minutes
+    hours = [sum(mws[n : n + each]) / each for n in range(0, len(mws), each)]
+    return sum(50 * mw + round(2 * (120 - mw), 2) for mw in hours)
+
+
+def settle(day):
+    return prd_settle.compute(day, FOLDER)
+
+
+def hourly(header, stamp, day=DAY):
+    return lines(f"{header},load_mw", lambda s, e, mw: f"{stamp(s, e)},{mw}", day)
+
+
+def counted(day):
+    return hourly("date,he", lambda s, e: f"{day},{starts(day).index(s) + 1}", day)
+
+
+def spare_last(start, _):
+    local = start.astimezone(EASTERN)
+    return f"{LONG_DAY},{25 if local.fold else local.hour + 1}"
+
+
+PLAIN = hourly("interval_start_utc", lambda s, e: utc(s))
+IN_KW = lines("interval_start_utc,load_mw", lambda s, e, mw: f"{utc(s)},{mw * 1000}")
+FALSE_Z = hourly("interval_start_ept", lambda s, e: on(EASTERN, s) + "Z")
+TRUE_Z = PLAIN.replace("_utc", "_ept")
+NO_OFFSET = hourly("Interval Start", lambda s, e: on(CENTRAL, s))
+FROM_0 = hourly("date,hour_ending", lambda s, e: on(EASTERN, s, "%F,%H"))
+NO_LENGTH = hourly("interval_start_utc,interval_end", lambda s, e: f"{utc(s)},{utc(s)}")
+LOCALE = hourly("interval_start_ept,Time Zone", lambda s, e: f"{on(EASTERN, s)},CDT")
+TWO_LOADS = lines(
+    "interval_start_utc,Usage kW,Demand kW", lambda s, e, mw: f"{utc(s)},{mw * 1000},1"
+)
+ALL_YEAR = hourly("Start Time", lambda s, e: on(STANDARD, s), SHORT_DAY)
+
+# The file, its day, words of the remedy, and the keys of an entry or the file as it is mended.
+REMEDIES = {
+    "title is right": ("In kW\n" + IN_KW, DAY, "set the unit", 'unit = "kW"'),
+    "header is right": ("In kW\n" + PLAIN, DAY, "set the unit", 'unit = "MW"'),
+    "z is false": (
+        FALSE_Z,
+        DAY,
+        'time_zone = "America/New_York"',
+        'time_zone = "America/New_York"',
+    ),
+    "z is true": (TRUE_Z, DAY, "write utc in the header", PLAIN),
+    "no offset": (NO_OFFSET, DAY, "Set time_zone", 'time_zone = "America/Chicago"'),
+    "hours from 0": (FROM_0, DAY, "hour_beginning", FROM_0.replace("_ending", "_beginning")),
+    "stamps": (
+        hourly("Time UTC", lambda s, e: utc(e)),
+        DAY,
+        'stamps = "beginning" or "ending"',
+        'stamps = "ending"',
+    ),
+    "end is start": (NO_LENGTH, DAY, "take the other out", PLAIN),
+    "zone of the site": (LOCALE, DAY, 'set aside as ""', 'columns = { "Time Zone" = "" }'),
+    "two loads": (TWO_LOADS, DAY, 'name it ""', 'columns = { "Demand kW" = "" }'),
+    "standard time": (ALL_YEAR, SHORT_DAY, '"UTC" or "EST"', 'time_zone = "EST"'),
+    "25 counted": (counted(LONG_DAY), LONG_DAY, '"last" if', 'hour_25 = "last"'),
+    "23 counted": (counted(SHORT_DAY), SHORT_DAY, 'hour_25 = "last"', 'hour_25 = "last"'),
+    "25 is spare": (
+        hourly("date,he", spare_last, LONG_DAY),
+        LONG_DAY,
+        'hour_25 = "repeated"',
+        'hour_25 = "repeated"',
+    ),
+    "alias with a unit": (
+        IN_KW.replace("load_mw", "Ch 1 (kW)"),
+        DAY,
+        "[aliases.rt_load]",
+        '[aliases.rt_load]\n"Ch 1 (kW)" = "load_mw"',
+    ),
+}
+
+
+@pytest.mark.parametrize("case", REMEDIES)
+def test_remedy(case):
+    text, day, words, mended = REMEDIES[case]
+    write_tables(FOLDER, flat_day(day))
+    (FOLDER / "rt_load.csv").write_text(text)
+    with pytest.raises(prd_settle.InputError) as refusal:
+        settle(day)
+    (problem,) = refusal.value.problems
+    assert words in problem.remedy
+
+    if mended.endswith("\n"):
+        (FOLDER / "rt_load.csv").write_text(mended)
+    else:
+        Path("prd-settle.toml").write_text(entry(mended))
+
+    result = settle(day)
+    assert (sum(result.statement.amount_usd), result.warnings) == (right_net(day), ())
+
+
+def test_a_meter_that_changes_its_interval_is_given_a_column_of_minutes():
+    rows = [(at, 60, 6) for at in starts()[:12]] + [(at, 15, "1.5") for at in starts(DAY, 15)[48:]]
+    write_tables(FOLDER, flat_day())
+
+    def write(header):
+        text = "".join(f"{utc(at)},ACME,PS,{mwh},{minutes}\n" for at, minutes, mwh in rows)
+        (FOLDER / "rt_load.csv").write_text(f"interval_start_utc,lse,zone,MWh,{header}\n{text}")
+
+    write("remark")
+    with pytest.raises(prd_settle.InputError, match="add a column, minutes") as refusal:
+        settle(DAY)
+    assert len(refusal.value.problems) == 1
+    write("minutes")
+    assert sum(settle(DAY).statement.amount_usd) == 24 * Decimal(50 * 6 + 2 * 114)
+
+
+@pytest.mark.parametrize("name", ["meter_export.csv", "rt_load.csv"])
+def test_the_draft_of_validate_is_pasted(cli, name):
+    write_tables(FOLDER, flat_day() | {"rt_load": []})
+    text = lines("Read Time,Usage", lambda _, e, mw: f"{on(EASTERN, e)},{mw * 250}", DAY, 15)
+    (FOLDER / name).write_text(text.replace(",lse,zone", "").replace(",ACME,PSEG", ""))
+    stopped = cli("compute", "--day", DAY, "--input", FOLDER)
+    assert (stopped.status, stopped.err.count("prd-settle validate drafts")) == (2, 1)
+
+    out = cli("validate", "--input", FOLDER).out
+    Path("prd-settle.toml").write_text(out[out.index("# To use") :])
+
+    result = settle(DAY)
+    assert (sum(result.statement.amount_usd), result.warnings) == (right_net(DAY, 15), ())
