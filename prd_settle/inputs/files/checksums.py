@@ -1,6 +1,6 @@
 """SHA-256 of files, worked out beside the reading rather than after it.
 
-That takes 0.4 s off the wait for a day of the whole market.
+For a day of the whole market, that moves 0.4 s of work to another core.
 """
 
 import hashlib
