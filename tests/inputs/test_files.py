@@ -89,7 +89,7 @@ def test_replies_that_are_not_whole_data(content, words):
         (workbook([DAY, 1, "A", "PS", 5])[:-200], "is truncated"),
         (b"PAR1" + bytes(100), "truncated or damaged Parquet"),
         (LOAD.encode() + bytes(4096), "zero bytes"),
-        (b"\xd0\xcf\x11\xe0" + bytes(100), "old .xls workbook"),
+        (b"\xd0\xcf\x11\xe0" + bytes(100), "damaged or truncated xls workbook"),
         (b"", "is empty"),
         (workbook([DAY, 1, "A", "PS", 5, "=1/50"]), "a formula that Excel has not calculated"),
         (LOAD + "x," * limits.COLUMNS + "x\n", "the limit is 1,000"),

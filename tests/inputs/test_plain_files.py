@@ -122,7 +122,7 @@ def test_the_sieve_does_drop_them(tmp_path, form):
     [
         (load_text(*range(24)).encode() + bytes(5000), "half-copied"),
         (load_text(*range(24)).encode("utf-16") + bytes(5000), "half-copied"),
-        (load_text(*range(24)).replace(",3,", "\0" * 5000), "half-copied"),
+        (load_text(*range(24)).replace(",3,", "\0" * 5000), "row 4: is not text"),
         (load_text(*range(24))[:-7], "is truncated"),
     ],
     ids=["unfilled end", "in UTF-16", "hole", "cut off"],

@@ -18,7 +18,8 @@ from prd_settle.inputs.bills.pjm_hours import HOURLY_TABLES, HourlyFile
 from prd_settle.inputs.faults import UnreadableError
 from prd_settle.inputs.files import discovery
 from prd_settle.inputs.files.grid import Grid, Row
-from prd_settle.inputs.files.opening import Member, Opener, OwnWorkbookError
+from prd_settle.inputs.files.opening import OTHER_XML, Member, Opener
+from prd_settle.inputs.files.workbook import OwnWorkbookError
 from prd_settle.inputs.merge.standing import tables_of
 from prd_settle.inputs.rows.reading import read_rows
 from prd_settle.inputs.rows.recognition import recognise
@@ -87,7 +88,7 @@ def _read_guarded(
         cause = "is a workbook that prd-settle wrote, not a bill."
         return [Found(problems=[Problem(cause, FORMS, file.name)])] * is_named
     except UnreadableError as error:
-        if error.kind == "no bill" and not is_named:
+        if error.kind in ("no bill", OTHER_XML) and not is_named:
             return [Found(warnings=[error.about(file.name)])]
         return [Found(problems=[error.about(file.name)])]
 
@@ -110,11 +111,12 @@ def _read_file(
     with opener.open(file.path) as parts:
         if any(isinstance(part, Member) for part in parts):
             raise UnreadableError("is a zip file.", "Unpack it, and give the bills in it.")
-        heads = [(g, head) for g in parts if isinstance(g, Grid) and (head := g.head())]
+        shown = [part for part in parts if isinstance(part, Grid) and not part.is_hidden]
+        heads = [(grid, head) for grid in shown if (head := grid.head())]
         if monthly := [grid for grid, head in heads if is_monthly_bill(head)]:
             names = [file.name + f" [{grid.sheet}]" * (len(monthly) > 1) for grid in monthly]
             return [
-                read_monthly_bill(opener.con, list(grid.rows()), name, period)
+                read_monthly_bill(opener.con, list(grid.stored_rows()), name, period)
                 for grid, name in zip(monthly, names, strict=True)
             ]
     if not heads:

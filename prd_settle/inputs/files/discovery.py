@@ -24,7 +24,7 @@ _RESULT_NAME = re.compile(
     r"|prd_(registered|exposure|shortfalls|reductions|credits)|left_out)\.csv"
 )
 _TABLE_ENDINGS = {".csv", ".tsv", ".txt", ".tab", ".dat", ".json", ".parquet", ".gz", ".zip"}
-_TABLE_ENDINGS |= {".xlsx", ".xlsm", ".xls", ".xlsb", ".ods"}
+_TABLE_ENDINGS |= {".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".xml"}
 _OTHER_ENDINGS = {".bak", ".old", ".tmp", ".part", ".partial", ".crdownload", ".lnk", ".log", ".md"}
 _OTHER_ENDINGS |= {".pdf", ".png", ".jpg", ".docx", ".py", ".sql", ".sha256", ".xlk", ".swp"}
 

@@ -9,6 +9,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from prd_settle.inputs.faults import UnreadableError
 from prd_settle.inputs.files import limits
 
 BLOCK_BYTES = 2 * limits.MB
@@ -50,19 +51,32 @@ def plain_blocks(path: Path, delimiter: str, header_row: int) -> Iterator[Block]
         if len((block := _block(head, len(head))).ends) != header_row or head.count(QUOTE) % 2:
             raise NotPlainError
         yield block
+        done = header_row
         while text := file.read(BLOCK_BYTES):
+            if (zero := text.find(0)) >= 0:
+                raise zero_bytes(done + text.count(b"\n", 0, zero) + 1)
             size = text.rfind(b"\n") + 1 if len(text) == BLOCK_BYTES else len(text)
             file.seek(size - len(text), os.SEEK_CUR)
             block = _block(text, size, is_last=not file.peek(1))
             if block.has_quotes:
                 _check_quotes(block, ord(delimiter))
+            done += len(block.ends)
             yield block
+
+
+def zero_bytes(row: int | None) -> UnreadableError:
+    """The fault of a file that has a hole in it."""
+    return UnreadableError(
+        "is not text: it holds zero bytes, as a damaged or half-copied file does.",
+        "Export or copy it again, as CSV or xlsx.",
+        row,
+    )
 
 
 def _block(text: bytes, size: int, *, is_last: bool = False) -> Block:
     data = np.frombuffer(text, np.uint8, size)
     ends = np.append(np.flatnonzero(data[:-1] == _LINE_FEED) + 1, size)
-    if not size or b"\0" in text or np.diff(ends, prepend=0).max() > limits.CELL_CHARACTERS:
+    if not size or np.diff(ends, prepend=0).max() > limits.CELL_CHARACTERS:
         raise NotPlainError
     if _RETURN in text and ((data[:-1] == _RETURN) & (data[1:] != _LINE_FEED)).any():
         raise NotPlainError

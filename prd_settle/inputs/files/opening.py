@@ -2,6 +2,7 @@
 
 import errno
 import gzip
+import re
 import shutil
 import tempfile
 import zipfile
@@ -17,17 +18,20 @@ from typing import IO
 from prd_settle.database import Connection
 from prd_settle.inputs.faults import UnreadableError, truncated
 from prd_settle.inputs.files import limits
+from prd_settle.inputs.files.binary_workbook import AS_XLSX, binary_sheets
+from prd_settle.inputs.files.green_button_csv import as_green_button
+from prd_settle.inputs.files.green_button_xml import EspiGrid
 from prd_settle.inputs.files.grid import Grid
-from prd_settle.inputs.files.records import ParquetGrid, ReplyGrid, too_large_unpacked
+from prd_settle.inputs.files.records import ParquetGrid, too_large_unpacked
+from prd_settle.inputs.files.replies import ReplyGrid
 from prd_settle.inputs.files.text import TextGrid, marked_encoding
-from prd_settle.inputs.files.workbook import is_own_workbook, open_sheets
+from prd_settle.inputs.files.workbook import open_sheets
 
-_AS_XLSX = "Open it in Excel and save it as xlsx or CSV, with no password."
+OTHER_XML = "other XML"  # the kind of its fault
+_XLS = re.compile(rb"\xd0\xcf\x11\xe0|\x09[\0\x02\x04\x08][\x04\x06\x08\x10]\0")
+_MARKUP = re.compile(r"<(!doctype|html|table|\?xml|!--|(\w+:)?(feed|entry)\b)")
+_GREEN_BUTTON = re.compile(r"naesb\.org/espi|<(\w+:)?(usagepoint|intervalblock)\b")
 _DAMAGED = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, NotImplementedError, UnicodeError)
-
-
-class OwnWorkbookError(Exception):
-    """The file is one of this product's results."""
 
 
 @dataclass(frozen=True)
@@ -78,7 +82,7 @@ class Opener:
         if depth > limits.ARCHIVE_DEPTH:
             raise UnreadableError("is packed too many times over.", "Unpack it.")
         with path.open("rb") as file:
-            start = file.read(1024)
+            start = file.read(64 * 1024)
         if start.startswith(b"\x1f\x8b"):
             most = limits.unpacked_bytes(size)
             with (
@@ -89,22 +93,29 @@ class Opener:
         elif start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
             with self._open_zip(path, size) as parts:
                 yield parts
+        elif _XLS.match(start):
+            yield binary_sheets(path, "xls", size)
         else:
             yield [self._plain(path, start)]
 
     def _plain(self, path: Path, start: bytes) -> Grid:
         if start.startswith(b"PAR1"):
             return ParquetGrid(path, self.con)
-        if start.startswith(b"\xd0\xcf\x11\xe0"):
-            raise UnreadableError("is an old .xls workbook, or has a password.", _AS_XLSX)
-        encoding = marked_encoding(start)
-        text = start.decode(encoding, errors="ignore").lstrip()
+        encoding = marked_encoding(start[:1024])
+        text = start.decode(encoding, errors="ignore").lstrip().lower()
         if text.startswith("{") or (text.startswith("[") and text[1:].lstrip()[:1] in "{]["):
             return ReplyGrid(path, encoding)
-        if text.lower().startswith(("<!doctype", "<html", "<?xml")):
-            remedy = "If it is a log-in or error page, download the data again, as CSV."
-            raise UnreadableError("is a web page or XML, not a table.", remedy)
-        return TextGrid(path, self.encoding)
+        if _MARKUP.match(text) and _GREEN_BUTTON.search(text) and "<html" not in text:
+            return EspiGrid(path)
+        if _MARKUP.match(text):
+            remedy = (
+                "If Excel shows a table in it, save that as xlsx. If it is a log-in or error page, "
+                "download the data again."
+            )
+            kind = "file" if re.search("<(table|workbook)", text) else OTHER_XML
+            raise UnreadableError("is a web page or XML, not a table.", remedy, kind=kind)
+        grid = TextGrid(path, self.encoding)
+        return as_green_button(grid) if "start time" in text else grid
 
     @contextmanager
     def _open_zip(self, path: Path, size: int) -> Iterator[list[Grid] | list[Member]]:
@@ -119,13 +130,12 @@ class Opener:
             )
             _check_archive(entries, most)
             if is_workbook:
-                with _as_unreadable():
-                    if is_own_workbook(archive):
-                        raise OwnWorkbookError
-                    with open_sheets(path, archive) as sheets:
-                        yield sheets
-            elif names & {"xl/workbook.bin", "content.xml", "word/document.xml"}:
-                raise UnreadableError("is a document of a kind that is not read.", _AS_XLSX)
+                with _as_unreadable(), open_sheets(path, archive) as sheets:
+                    yield sheets
+            elif "xl/workbook.bin" in names:
+                yield binary_sheets(path, "xlsb", sum(entry.file_size for entry in entries))
+            elif names & {"content.xml", "word/document.xml"}:
+                raise UnreadableError("is a document of a kind that is not read.", AS_XLSX)
             else:
                 yield [
                     Member(

@@ -1,89 +1,19 @@
-"""Forms whose rows come with named fields: Data Miner's JSON replies, Parquet and DataFrames."""
+"""Forms whose rows come with named fields: Parquet and DataFrames."""
 
 from __future__ import annotations
 
-import json
-import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import duckdb
 
 from prd_settle.database import Connection, file_literal, quoted
-from prd_settle.inputs.faults import UnreadableError, truncated
+from prd_settle.inputs.faults import UnreadableError
 from prd_settle.inputs.files import limits
 from prd_settle.inputs.files.grid import Grid, Row, Rows, as_cells, check_width
 
 if TYPE_CHECKING:
     import pandas as pd
-
-
-class ReplyGrid(Grid):
-    """A saved reply of Data Miner's API, or a plain list of objects. Row n is the nth item."""
-
-    def __init__(self, path: Path, encoding: str) -> None:
-        reply = _load(path, encoding)
-        if isinstance(reply, list):
-            reply = {"items": reply}
-        self._items = reply.get("items")
-        if reply.get("errors") or not isinstance(self._items, list):
-            raise _refusal(reply)
-        if not all(isinstance(item, dict) for item in self._items):
-            raise UnreadableError("is JSON, but its rows are not objects.", "Save it as CSV.")
-        if feed := re.search(r"/api/v1/(\w+)", str(reply.get("links"))):
-            self.feed_name = feed[1]
-        total = str(reply.get("totalRows"))
-        if total.isdecimal() and len(total) < 20 and len(self._items) < int(total):
-            self.cut_short = UnreadableError(
-                f"is truncated: it has {len(self._items):,} items of the {int(total):,} "
-                "that totalRows gives.",
-                "Ask for more rows or fewer days, or let prd-settle fetch do the paging.",
-                kind="truncated",
-            )
-
-    def rows(self) -> Rows:
-        """The fields' names, then each item."""
-        names = list(dict.fromkeys(name for item in self._items for name in item))
-        check_width(len(names), 0)
-        yield 0, names
-        for number, item in enumerate(self._items, 1):
-            yield number, as_cells(map(item.get, names))
-
-
-def _load(path: Path, encoding: str) -> Any:
-    if path.stat().st_size > limits.JSON_BYTES:
-        cause = f"is larger than the limit of {limits.size(limits.JSON_BYTES)} for JSON."
-        raise UnreadableError(cause, "Download it as CSV.")
-    text = path.read_text(encoding=encoding, errors="replace")
-    try:
-        # Numbers keep their digits. Text that is not valid Unicode is made so.
-        reply = json.loads(text, parse_float=str, parse_int=str, parse_constant=str)
-        if re.search(r"\\u(?:[dD][89a-fA-F]|0000)", text):
-            clean = json.dumps(reply, ensure_ascii=False).replace("\\u0000", "")
-            reply = json.loads(clean.encode(errors="replace"))
-    except RecursionError:
-        raise UnreadableError("is JSON nested too deeply for a table.", "Save it as CSV.") from None
-    except json.JSONDecodeError as error:
-        if not text.rstrip().endswith(("}", "]")) or error.pos >= len(text.rstrip()):
-            raise truncated("the JSON stops before its end") from None
-        cause = f"is not valid JSON ({error.msg})."
-        raise UnreadableError(cause, "Download it again.", error.lineno) from None
-    return reply
-
-
-def _refusal(reply: dict[str, Any]) -> UnreadableError:
-    errors = reply.get("errors") or []
-    errors = errors if isinstance(errors, list) else [errors]
-    said = [reply["message"]] if reply.get("message") else []
-    for error in errors:
-        parts = error.values() if isinstance(error, dict) else [error]
-        said.append(": ".join(str(part) for part in parts if part))
-    if not said:
-        return UnreadableError("is JSON with no items.", "Save Data Miner's reply as it comes.")
-    return UnreadableError(
-        f"is an error reply from PJM, not data: {'; '.join(map(str, said))[:1000]}",
-        "Correct the request and download it again.",
-    )
 
 
 class ParquetGrid(Grid):

@@ -14,7 +14,7 @@ from prd_settle.database import Connection, file_literal, literal
 from prd_settle.inputs.faults import UnreadableError, truncated
 from prd_settle.inputs.files import limits
 from prd_settle.inputs.files.grid import Grid, Rows, check_width
-from prd_settle.inputs.files.lines import NotPlainError, Numbers, plain_blocks
+from prd_settle.inputs.files.lines import NotPlainError, Numbers, plain_blocks, zero_bytes
 from prd_settle.inputs.files.sieve import sift
 from prd_settle.inputs.tables.headers import familiarity
 
@@ -49,14 +49,14 @@ class TextGrid(Grid):
             file.seek(max(0, path.stat().st_size - 1024))
             self._tail = file.read()
         if self._tail.endswith(bytes(4)):  # a copy's length is often set before it is filled
-            raise _zero_bytes(None)
+            raise zero_bytes(None)
         self.ends_in_mid_line = not self._tail.rstrip(b"\0 \t\x1a").endswith((b"\n", b"\r"))
         self.delimiter = self._find_delimiter()
 
     def _find_delimiter(self) -> str:
         """The separator under which some early line looks most like a header."""
         with self._path.open(encoding=self._encoding, errors="replace", newline="") as file:
-            lines = list(islice(filter(str.strip, _lines(file)), limits.TITLE_ROWS))
+            lines = list(islice(filter(str.strip, _lines(file)), limits.TITLE_ROWS + 1))
 
         def score(delimiter: str) -> tuple[bool, int, int]:
             rows = [[cell.strip(' "') for cell in line.split(delimiter)] for line in lines]
@@ -193,20 +193,12 @@ def long_cell(row: int) -> UnreadableError:
     )
 
 
-def _zero_bytes(row: int | None) -> UnreadableError:
-    return UnreadableError(
-        "is not text: it holds zero bytes, as a damaged or half-copied file does.",
-        "Export or copy it again, as CSV or xlsx.",
-        row,
-    )
-
-
 def _lines(file: TextIO) -> Iterator[str]:
     number = 0
     while line := file.readline(limits.LINE_CHARACTERS):
         number += 1
         if "\0" in line:
-            raise _zero_bytes(number)
+            raise zero_bytes(number)
         if len(line) >= limits.LINE_CHARACTERS:
             raise long_cell(number)
         # Files that were joined end to end keep their byte-order marks.

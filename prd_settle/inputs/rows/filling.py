@@ -10,7 +10,16 @@ from prd_settle.database import Connection, literal, scalar
 from prd_settle.errors import Problem, listing
 from prd_settle.inputs.faults import Fault, Faults, UnreadableError
 from prd_settle.inputs.files.grid import Grid
-from prd_settle.inputs.rows import cells, conventions, conversion, habits, placing, totals, wide
+from prd_settle.inputs.rows import (
+    cells,
+    conventions,
+    conversion,
+    habits,
+    half_dates,
+    placing,
+    totals,
+    wide,
+)
 from prd_settle.inputs.rows.instants import Habits
 from prd_settle.inputs.rows.intake import Intake
 from prd_settle.inputs.rows.intervals import measure_rows
@@ -61,6 +70,7 @@ def _with_habits(con: Connection, grid: Grid, intake: Intake, config: Config) ->
         hour_25=entry.hour_25,
     )
     intake = replace(intake, habits=known)
+    half_dates.mend(con, intake, known.day_first)
     if intake.layout.wide_hours:
         return wide.with_clock_changes(con, intake)
     return habits.with_habits(con, intake) if intake.layout.clocks else intake

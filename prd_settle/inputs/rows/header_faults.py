@@ -1,10 +1,12 @@
 """What is wrong with a header, or with what the settings say of headers."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from prd_settle.config import Config
 from prd_settle.errors import Problem, listing
 from prd_settle.file_entries import IN_ENTRY, FileEntry
+from prd_settle.inputs.files import limits
+from prd_settle.inputs.files.grid import Grid, Row
 from prd_settle.inputs.rows.layout import SELECTORS, Layout
 from prd_settle.inputs.tables import ALL_TABLES, headers, units
 from prd_settle.inputs.tables.headers import VERSION_COLUMNS, key
@@ -16,13 +18,24 @@ _SET_ASIDE = f'To set one aside, name it "" under columns {IN_ENTRY}.'
 _TIME_NAMES = ("time", "date", "hour_ending", "interval_start_utc", "interval_end")
 
 
-def header_problems(layout: Layout, file: str) -> list[Problem]:
+def past_titles(head: Sequence[Row]) -> str:
+    """Where no row at the top of a long grid is like a header, words that name the limit."""
+    if len(head) <= limits.TITLE_ROWS or any(headers.familiarity(row) > 2 for _, row in head):
+        return ""
+    return (
+        f". No header is looked for below row {head[-1][0]}, as there is a limit of "
+        f"{limits.TITLE_ROWS} rows above it; delete those rows if it is lower down"
+    )
+
+
+def header_problems(layout: Layout, file: str, grid: Grid) -> list[Problem]:
     """What keeps the grid from being read as its table."""
     table, row = layout.table, layout.names_row or None
     there = listing(filter(None, layout.header), 40)
     alias = f"name it under [aliases.{table.name}] in prd-settle.toml"
     problems = []
     if layout.missing:
+        there += past_titles(grid.head()) if layout.found < 2 else ""
         cause = (
             f"{table.name} is missing {', '.join(layout.missing)}. The columns there are: {there}."
         )

@@ -1,6 +1,7 @@
 """A grid's data rows as the DuckDB table `raw`: the columns that are used, still as text.
 
-`raw` has `source_row`, `misfit` (why a row does not fit its header) and `c<position>`.
+`raw` has `source_row`, `misfit` (why a row cannot be read, and on a second line any remedy of its
+own) and `c<position>`.
 `raw_times` has each different set of the cells that give the time.
 """
 
@@ -16,7 +17,8 @@ import duckdb
 from prd_settle.database import Connection, file_literal, scalar
 from prd_settle.inputs.faults import UnreadableError, truncated
 from prd_settle.inputs.files import limits
-from prd_settle.inputs.files.grid import Grid, Row
+from prd_settle.inputs.files.grid import Grid, Row, Unknown
+from prd_settle.inputs.files.sheets import RECALCULATE
 from prd_settle.inputs.files.text import long_cell
 from prd_settle.inputs.rows.layout import Layout
 from prd_settle.inputs.tables.headers import key
@@ -50,7 +52,7 @@ def load_raw(
     clocks = (place for places in layout.clocks.values() for place in places)
     used = sorted({*layout.columns.values(), *layout.selectors.values(), *clocks})
     if _scan(con, grid, layout, used, pnodes):
-        return Remarks(grid.cut_short)
+        return Remarks()
     reader = _RowReader(grid, layout)
     path = scratch / "raw.csv"
     place = layout.columns.get("pnode_id", 0)
@@ -68,7 +70,8 @@ def load_raw(
             kept = [cells[n] for n in used]
             if max(map(len, kept)) > limits.CELL_CHARACTERS:
                 raise long_cell(number)
-            writer.writerow((number, misfit, *kept))
+            unknown = _unknown_cell(number, cells, used, layout) if grid.sheet else ""
+            writer.writerow((number, misfit or unknown, *kept))
     columns = ", ".join(f"c{n}: 'varchar'" for n in used)
     con.execute(
         f"create or replace temp table raw as from read_csv({file_literal(path)}, "
@@ -77,7 +80,19 @@ def load_raw(
         f"columns = {{source_row: 'bigint', misfit: 'varchar', {columns}}})"
     )
     _list_times(con, layout)
+    for cause, remedy in grid.remarks(layout.header_row, {*used, *layout.wide_hours}):
+        reader.remarks.warnings.append(UnreadableError(cause, remedy, kind="file form"))
     return reader.remarks
+
+
+def _unknown_cell(number: int, cells: list[str], used: list[int], layout: Layout) -> str:
+    """A formula with no value spoils its row; in the time, it might be of any day."""
+    for n in used:
+        if isinstance(cells[n], Unknown):
+            if any(n in places for places in layout.clocks.values()):
+                raise UnreadableError(f"{cells[n]}.", RECALCULATE, number)
+            return f"{cells[n]}\n{RECALCULATE}"
+    return ""
 
 
 def _list_times(con: Connection, layout: Layout) -> None:
@@ -131,7 +146,7 @@ class _RowReader:
     """Tells a grid's data from its empty rows, repeated headers and footers."""
 
     def __init__(self, grid: Grid, layout: Layout) -> None:
-        self.remarks = Remarks(grid.cut_short)
+        self.remarks = Remarks()
         self._grid, self._layout = grid, layout
         self._width = len(layout.header)
         self._last_named = max(n for n, name in enumerate(layout.header) if name)

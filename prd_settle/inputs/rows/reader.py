@@ -15,11 +15,13 @@ from prd_settle.inputs.faults import Fault, Faults, UnreadableError
 from prd_settle.inputs.files import discovery
 from prd_settle.inputs.files.checksums import Checksums
 from prd_settle.inputs.files.grid import Grid, Row
-from prd_settle.inputs.files.opening import Member, Opener, OwnWorkbookError
+from prd_settle.inputs.files.opening import OTHER_XML, Member, Opener
+from prd_settle.inputs.files.workbook import OwnWorkbookError
 from prd_settle.inputs.rows import filling, pnode_names
-from prd_settle.inputs.rows.header_faults import header_problems
+from prd_settle.inputs.rows.header_faults import header_problems, past_titles
 from prd_settle.inputs.rows.intake import Intake
 from prd_settle.inputs.rows.layout import Layout, find_layout
+from prd_settle.inputs.rows.pages import PageRead
 from prd_settle.inputs.rows.raw_rows import load_raw
 from prd_settle.inputs.rows.recognition import HeadersInUse, recognise
 from prd_settle.inputs.rows.schedule_rates import ScheduleRates
@@ -29,6 +31,8 @@ from prd_settle.inputs.tables.feeds import SCHEDULE_RATES, Feed, Rank, feed_name
 from prd_settle.inputs.tables.schema import Table
 
 _COVER_ROWS = 20  # fewer than a day has hours
+_NAMED_RESULT = "it is a result of prd-settle, and no sheet of it has the header of a table"
+_HIDDEN = "it is hidden. To have it used, unhide it"
 PRICE_TABLES = tuple(name for name, table in ALL_TABLES.items() if table.is_prices)
 
 
@@ -56,6 +60,7 @@ class Reader:
     pnodes: frozenset[int] | None = None
     put_off: set[Path | None] = field(default_factory=set)
     unused: dict[str, Unused] = field(default_factory=dict)
+    pages: list[PageRead] = field(default_factory=list)
     in_use: HeadersInUse = field(default_factory=HeadersInUse)
     by_name: set[Path | None] = field(default_factory=set)  # price files that wait for `pnode_ids`
     learnt: list[pnode_names.Named] | None = None  # in a pass that only learns pnodes' names
@@ -126,14 +131,15 @@ class Reader:
         try:
             read()
         except OwnWorkbookError:
-            self.note(item, discovery.OWN_RESULT)
+            self.note(item, _NAMED_RESULT if item.feed else discovery.OWN_RESULT)
         except (UnreadableError, PermissionError, FileNotFoundError) as error:
             fault = error
             if not isinstance(fault, UnreadableError):
                 remedy = "If it is open in Excel, close it. Check that you may read it."
                 fault = UnreadableError(f"cannot be opened: {fault.strerror}.", remedy)
             if item.feed is None:
-                self.note(item, f"it {fault.cause.rstrip('.')}")
+                why = f"it {fault.cause.rstrip('.')}"
+                self.note(item, discovery.NOT_A_TABLE if fault.kind == OTHER_XML else why)
             for table in self.tables.intersection(item.feed.tables if item.feed else ()):
                 self._refuse(item, table, [fault.about(item.name)])
 
@@ -141,11 +147,15 @@ class Reader:
         """Read each grid as the table that its file's name, its own name or its header shows."""
         matches: list[tuple[Grid, Item, list[Layout]]] = []
         is_any_set_aside = False
+        shown = [grid for grid in grids if not grid.is_hidden]
         for grid in grids:
-            own = self._sheet(item, grid, is_only=len(grids) == 1)
+            own = self._sheet(item, grid, is_only=shown == [grid])
             if own.entry.ignore:
                 self.note(own, SET_ASIDE)
                 is_any_set_aside = True
+            elif grid.is_hidden:
+                if grid.has_table():
+                    self.note(own, _HIDDEN)
             elif head := grid.head():
                 matches += self._match(grid, head, own)
         if item.feed and not (matches or is_any_set_aside):
@@ -160,7 +170,7 @@ class Reader:
             if match in fitting or is_meant or (match is closest and not fitting):
                 for layout in layouts:
                     self._read_table(grid, own, layout)
-            elif len(grid.head()) < _COVER_ROWS:
+            elif len(grid.head()) < _COVER_ROWS and not grid.has_table():
                 self.note(own, discovery.COVER_SHEET)
             else:
                 self.note(own, f"this sheet has no header of {layouts[0].table.name}")
@@ -189,7 +199,7 @@ class Reader:
         if feed is None:
             recognised = self.in_use.feed_of(head) or recognise(head, aliases, item.entry)
             if isinstance(recognised, str):
-                self.note(item, recognised)
+                self.note(item, recognised + past_titles(head))
                 self.unused[item.name] = Unused(item, head, None)
                 return
             feed = recognised
@@ -222,7 +232,7 @@ class Reader:
         self.sources.pop((item.name, ""), None)
         self.unused.pop(item.name, None)
         try:
-            if problems := header_problems(layout, item.name):
+            if problems := header_problems(layout, item.name, grid):
                 days = filling.days_of_refused(self.con, grid, intake, self.config, self._scratch)
                 self._refuse(item, table, problems, days)
             else:
@@ -251,6 +261,7 @@ class Reader:
         if item.on_disk and not remarks.cut_short:
             self.checksums.start(item.on_disk)
         rows = filling.type_rows(self.con, grid, intake, remarks, self.config)
+        self.pages += (PageRead(page, item.name, layout.table.name) for page in grid.pages)
         if not rows and filling.has_only_rto_rows(self.con, intake):
             self.note(item, ONLY_RTO)
             return

@@ -20,6 +20,7 @@ from prd_settle.inputs.files.opening import Opener
 from prd_settle.inputs.files.records import FrameGrid
 from prd_settle.inputs.rows import cells, drafts, periods, pnode_names
 from prd_settle.inputs.rows.header_faults import setting_problems
+from prd_settle.inputs.rows.pages import missing_pages
 from prd_settle.inputs.rows.reader import Reader
 from prd_settle.inputs.rows.sources import Item, Source
 from prd_settle.inputs.rows.typed_rows import Findings, TypedRows
@@ -57,6 +58,7 @@ def read_rows(
             opener = Opener(con, typed.scratch, config.encoding)
             reader = Reader(con, opener, checksums, config, first, last)
             _read_all(reader, items, tables)
+            reader.faults.found += missing_pages(con, reader.pages)
             sources = _with_drafts(reader, tables)
         typed.validate(reader.faults)
         typed.sources = tuple(_measured(s, checksums) for s in sources)

@@ -41,7 +41,7 @@ class ScheduleRates(Grid):
     """The feed's current rates that have a line. `left_out` names the others."""
 
     def __init__(self, grid: Grid) -> None:
-        self.sheet, self.delimiter, self.cut_short = grid.sheet, grid.delimiter, grid.cut_short
+        self.sheet, self.delimiter, self.pages = grid.sheet, grid.delimiter, grid.pages
         self._by_line: dict[tuple[str, tuple[int, str] | None], list[_Rate]] = defaultdict(list)
         for rate in _current(grid):
             name = " ".join(rate.name.casefold().split()).removeprefix("schedule ")

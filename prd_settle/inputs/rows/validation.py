@@ -115,8 +115,9 @@ def _explain(
 ) -> Iterator[tuple[str, str, str]]:
     """A kind, a cause and a remedy for each thing wrong with a row."""
     if row["misfit"]:
-        remedy = "Put quotation marks around any cell that holds the separator, such as 1,234.5."
-        yield "row shape", f"{row['misfit']}.", remedy
+        usual = "Put quotation marks around any cell that holds the separator, such as 1,234.5."
+        cause, _, remedy = row["misfit"].partition("\n")
+        yield "formula" if remedy else "row shape", f"{cause}.", remedy or usual
         return
     unread, _, text = (row["unreadable"] or "").partition("\x1f")
     if unread:
