@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import csv
 import re
+import shutil
+from collections.abc import Iterable
 from datetime import datetime
 from decimal import Decimal
 from pathlib import Path
@@ -20,7 +22,18 @@ TIME_FORMAT = "%Y-%m-%dT%H:%M:%SZ"
 _FORMULA = re.compile(f"[{re.escape(FORMULA_STARTS)}]")
 
 
-def copy_csv(con: Connection, query: str, path: Path) -> None:
+def copy_slices(con: Connection, queries: Iterable[str], path: Path) -> None:
+    """Write the rows of several queries, which have the same columns, as one file."""
+    part = path.with_suffix(".tmp")
+    for number, query in enumerate(queries):
+        copy_csv(con, query, part if number else path, header=not number)
+        if number:
+            with part.open("rb") as rows, path.open("ab") as file:
+                shutil.copyfileobj(rows, file)
+            part.unlink()
+
+
+def copy_csv(con: Connection, query: str, path: Path, *, header: bool = True) -> None:
     """Write a query's rows. Text that a spreadsheet would run gets a leading apostrophe."""
     relation = con.sql(query)
     cells = []
@@ -36,7 +49,7 @@ def copy_csv(con: Connection, query: str, path: Path) -> None:
         cells.append(f"{cell} as {quoted(name)}")
     con.execute(
         f"copy (select {', '.join(cells)} from ({query})) to {literal(path.absolute())} "
-        "(format csv, header, new_line e'\\n', compression none, preserve_order true)"
+        f"(format csv, header {header}, new_line e'\\n', compression none, preserve_order true)"
     )
 
 
