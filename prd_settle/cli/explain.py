@@ -19,8 +19,13 @@ def explain(
     day: common.Day,
     lse: Annotated[str, typer.Option("--lse", metavar="NAME", help="The account.")],
     hour: Annotated[
-        str, typer.Option(metavar="H", help="Hour ending: 1 to 24, or 2* for autumn's repeat.")
-    ],
+        str | None,
+        typer.Option(
+            metavar="H",
+            help="Hour ending: 1 to 24, or 2* for autumn's repeat.",
+            show_default="the whole day",
+        ),
+    ] = None,
     zone: Annotated[
         str | None, typer.Option(metavar="NAME", help="The zone, if the account has several.")
     ] = None,
@@ -35,23 +40,25 @@ def explain(
     no_da_position: common.NoDaPosition = False,
     config_file: common.ConfigFile = None,
 ) -> None:
-    """Prove one hour: its source rows, the three tests, and each charge with its values.
+    """Prove one hour, or with no --hour the daily lines: from the source rows to each amount.
 
     Example: prd-settle explain --day 2025-07-15 --lse ACME --zone PSEG --hour 18
     """
     from prd_settle.api import settled_day
-    from prd_settle.reports.explain import explain_hour, hour_start
+    from prd_settle.reports.explain import explain as proof_of
+    from prd_settle.reports.explain import hour_start
     from prd_settle.store import Store
 
     if inputs and version is not None:
         cause = "--version is of a stored day, and --input settles the day afresh."
         raise InputError(Problem(cause, "Give one of them."))
-    config, start = common.settings(config_file, inputs, store=store), hour_start(day, hour)
+    config = common.settings(config_file, inputs, store=store)
+    start = None if hour is None else hour_start(day, hour)
     with (
         settled_day(day, inputs, config, no_da_position)
         if inputs
         else Store(config.store).results(day, day, version)
     ) as results:
-        proof = explain_hour(results, lse, zone, start)
+        proof = proof_of(results, lse, zone, start)
     common.warn(results.days[0].warnings)
     say(proof)

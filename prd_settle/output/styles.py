@@ -6,6 +6,7 @@ from typing import Any, Literal, Self
 FONT = "Arial"
 NAVY, GREY, PALE, RULE = "1F3864", "595959", "EAEFF7", "BFC7D5"
 GREEN, AMBER, RED = "E2F0D9", "FFF2CC", "C00000"
+FAINT, BROWN = "F5F7FB", "9C5700"
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from pathlib import Path
 from prd_settle.errors import Problem, listing
 from prd_settle.market import calendar
 from prd_settle.market.choices import Format, PriceStatus
-from prd_settle.output.csv_files import copy_csv
+from prd_settle.output.csv_files import copy_slices
 from prd_settle.reports import words
 from prd_settle.reports.absences import absences
 from prd_settle.reports.file_names import account_paths, period_name
@@ -16,6 +16,7 @@ from prd_settle.settlement.results import RESULT_TABLES, Results
 
 __all__ = ["cautions", "period_name", "write_results"]
 Progress = Callable[[int, int], None]
+_WRITTEN_IF_FILLED = ("left_out", "prd_credits")
 
 
 def write_results(
@@ -28,7 +29,7 @@ def write_results(
     name_by_account: bool = False,
     progress: Progress | None = None,
 ) -> list[Path]:
-    """Write the four tables, the workbook, or both into an existing folder. Returns the files.
+    """Write the tables, the workbook, or both into an existing folder. Returns the files.
 
     `account` narrows everything to one LSE or PRD provider, and `name_by_account` puts it in each
     file's name. `per_account` gives each account a workbook of its own, in place of the common
@@ -45,9 +46,10 @@ def write_results(
 
     written = []
     if Format.CSV in formats:
-        for table in RESULT_TABLES:
+        filled = (table for table in _WRITTEN_IF_FILLED if scope.count(scope.table(table)))
+        for table in (*RESULT_TABLES, *filled):
             written.append(named(f"{table}.csv"))
-            copy_csv(results.con, scope.query(table), written[-1])
+            copy_slices(results.con, scope.slices(table), written[-1])
     if Format.XLSX not in formats:
         return written
     from prd_settle.reports.workbook import write_statement

@@ -15,6 +15,7 @@ from prd_settle.reports.causes import by_cause
 from prd_settle.reports.scope import Scope
 
 SHARED_FILE = "(a file shared with other accounts)"
+_MORE = r" and [\d,]+ more"
 _OF_PRICES = {
     "preliminary prices": "Prices are preliminary: PJM has not verified them all.",
     "modeled prices": "Prices are modeled: they are a cleared case's, not PJM's.",
@@ -38,6 +39,11 @@ _OF_ACCOUNTS = {
     "late update": "A curve update came after the deadline, and was set aside.",
     "newest file": "Input files disagree, and the newest was taken.",
 }
+# Warnings that speak of accounts in a list and nowhere else, so that the list can be replaced.
+_OF_LISTS = (
+    *("left out", "no plc_mw", "no nspl_mw", "losses not shown", "no registration"),
+    *("early bilateral", "absent reconciliation"),
+)
 
 
 class Provenance:
@@ -84,16 +90,34 @@ class Provenance:
         if kind in _OF_FILES:  # these quote the file's cells, which may be anyone's
             cause = f"gave a warning when it was read ({kind})."
             return Problem(cause, warning.remedy, file, kind=kind) if is_own_file else None
-        is_named = bool(named & self._own)
-        is_cut = bool(re.search(r" and [\d,]+ more", warning.cause))
+        return self._about_accounts(warning, named, file)
+
+    def _about_accounts(
+        self, warning: Problem, named: set[str], file: str | None
+    ) -> Problem | None:
+        kind, is_named = warning.kind, bool(named & self._own)
+        is_cut = bool(re.search(_MORE, warning.cause))
+        if kind in _OF_LISTS and (is_cut or not named <= self._own):
+            return self._unlisted(warning, named, is_cut=is_cut)
         if kind in _OF_ACCOUNTS and (is_named or is_cut or kind == "newest file"):
             unsure = "" if is_named else " This may concern other accounts only."
             return Problem(_OF_ACCOUNTS[kind] + unsure, warning.remedy, kind=kind)
+        is_for_all = kind == "no positions" or (self._is_lse and kind not in _OF_ACCOUNTS)
         is_safe = named <= self._own and not is_cut and file == warning.file
-        if is_safe and (is_named or (self._is_lse and kind not in _OF_ACCOUNTS)):
+        if is_safe and (is_named or is_for_all):
             return warning
         cause = f"The input gave a warning that concerns this account ({kind})."
         return Problem(cause, "See the full statement.", kind=kind) if is_named else None
+
+    def _unlisted(self, warning: Problem, named: set[str], *, is_cut: bool) -> Problem | None:
+        """The warning with `this account` for its list, if that may hold the account."""
+        is_named = self._scope.account in named
+        found = list(_pattern(self._everyone).finditer(warning.cause))
+        if not found or not (is_named or is_cut):
+            return None
+        after = re.sub(rf"^( in [^\s,.]+)?({_MORE})?", "", warning.cause[found[-1].end() :])
+        whose = "this account" if is_named else "some accounts, which may not include this one"
+        return replace(warning, cause=f"{warning.cause[: found[0].start()]}{whose}{after}")
 
 
 def _words(name: str) -> str:

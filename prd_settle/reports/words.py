@@ -4,7 +4,8 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 
-from prd_settle.market import calendar
+from prd_settle.errors import day_spans
+from prd_settle.market.lines import Standing
 from prd_settle.settlement.results import DayRecord
 
 OUTCOMES = {
@@ -22,6 +23,13 @@ CAPS = {
     "none": "the whole shortfall is exempt",
     "price-sensitive": "no more than the cleared price-sensitive demand is exempt",
     "prd-mw": "no more than the PRD can shed is exempt",
+}
+STANDINGS = {
+    Standing.CONFIRMED: "The formula was seen in PJM's own documents",
+    Standing.SECOND_HAND: "The formula is from someone else's account of PJM's",
+    Standing.READING: "PJM's text leaves a point open, and this is one reading of it",
+    Standing.ESTIMATE: "Not PJM's formula, which needs figures that only PJM has",
+    Standing.GIVEN: "A rate and basis from line_rates. Nothing is known of PJM's formula",
 }
 PRICE_STATUSES = {
     "final": "Final: posted by PJM, and verified for settlement",
@@ -68,15 +76,7 @@ def period(first: date, last: date) -> str:
 
 def spans(days: Iterable[date], most: int = 4) -> str:
     """Days, with those that follow each other as ranges."""
-    runs: list[list[date]] = []
-    for day in sorted(set(days)):
-        if runs and runs[-1][-1] + calendar.DAY == day:
-            runs[-1].append(day)
-        else:
-            runs.append([day])
-    rest = sum(map(len, runs[most:]))
-    shown = ", ".join(period(run[0], run[-1]) for run in runs[:most])
-    return f"{shown} and {rest:,} more" if rest else shown
+    return day_spans(days, most)
 
 
 def versions(days: Sequence[DayRecord]) -> str:

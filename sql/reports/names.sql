@@ -7,6 +7,11 @@ with named as (
     from statement
     union
     select
+        account as name,
+        true as is_account
+    from left_out
+    union
+    select
         unnest([provider, lse, prd_id]) as name,
         unnest([true, false, false]) as is_account
     from prd_attribution

@@ -3,9 +3,9 @@
 with demand as (
     select
         interval_start_utc,
-        sum(da_cleared_mwh) as da_cleared_mwh,
+        sum(da_fixed_mwh + da_price_sensitive_mwh + da_decrement_mwh) as da_cleared_mwh,
         sum(rt_load_mwh) as rt_load_mwh
-    from sheet_hours
+    from own_deviations
     group by interval_start_utc
 ),
 
@@ -19,8 +19,11 @@ response as (
 ),
 
 comparable as (
-    select * from sheet_prices
-    qualify da_lmp is not null or count(da_lmp) over (partition by interval_start_utc) = 0
+    select
+        *,
+        da_lmp is not null and rt_lmp is not null as has_both
+    from sheet_prices
+    qualify has_both or not bool_or(has_both) over (partition by interval_start_utc)
 ),
 
 mean_prices as (

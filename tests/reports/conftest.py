@@ -60,6 +60,17 @@ def exactly(number):
     return Decimal(repr(number))
 
 
+def edited(source, target, edit):
+    book = openpyxl.load_workbook(source)
+    edit(book)
+    book.save(target)
+    return target
+
+
+def put(sheet, title, row, value):
+    sheet.cell(row, [cell.value for cell in sheet[1]].index(title) + 1, value)
+
+
 def write_day(folder, loads, *, day=DAY, name="NORTH", hours=None, rates=True):
     """The worked hours of the contract: F = 100, P = 20, a deviation rate of $2.
 

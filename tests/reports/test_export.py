@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from prd_settle.output import disk
+from prd_settle.output import disk, slices
+from prd_settle.reports.workbook import contents
 from tests.reports.conftest import WORKED, cells_of, line_of, rows_of, run, table, write_day
 
 DAYS = ("2025-10-01", "2025-10-02", "2025-10-03")
@@ -103,3 +104,17 @@ def test_a_long_name_is_cut_to_keep_its_path_within_the_limit_of_windows(cli, mo
     books = list(out.glob("*.xlsx"))
     assert {cells_of(book)["Statement"][1][0][-1] for book in books} == {"A", "B"}
     assert max(len(str(book)) for book in books) <= 259
+
+
+def test_sorting_in_slices_gives_the_same_files(export, monkeypatch):
+    monkeypatch.setattr(contents, "FORMULA_ROWS", 100)
+    export("--out", "whole")
+    monkeypatch.setattr(slices, "SLICE_ROWS", 50)
+    export("--out", "sliced")
+    files = {
+        f: {p.name: p.read_bytes() for p in Path(f).glob("*.csv")} for f in ("whole", "sliced")
+    }
+    assert files["whole"] == files["sliced"]
+    assert len(list(Path("sliced").iterdir())) == 5
+    assert len(rows_of("sliced/charges.csv")) == 5 * 24 * 6
+    assert cells_of(f"whole/{BOOK}") == cells_of(f"sliced/{BOOK}")

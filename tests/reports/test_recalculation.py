@@ -12,8 +12,10 @@ from tests.reports.conftest import (
     DAY,
     WORKED,
     cells_of,
+    edited,
     exactly,
     line_of,
+    put,
     rows_of,
     run,
     table,
@@ -66,17 +68,6 @@ def test_winter_storm_elliott_recalculates_to_the_cent(shared, recalculate, tmp_
     run("compute", "--day", "2022-12-23", "--input", folder, "--no-store", "--out", tmp_path)
     (cells,) = recalculate(tmp_path / "statement_2022-12-23.xlsx")
     assert_equals_the_csv_files(cells, tmp_path)
-
-
-def edited(source, target, edit):
-    book = openpyxl.load_workbook(source)
-    edit(book)
-    book.save(target)
-    return target
-
-
-def put(sheet, title, row, value):
-    sheet.cell(row, [cell.value for cell in sheet[1]].index(title) + 1, value)
 
 
 def reverse(sheet):

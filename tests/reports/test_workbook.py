@@ -34,7 +34,7 @@ def everything_in(path):
 
 
 def test_pandas_reads_every_figure_with_nothing_recalculated(settled):
-    frames = pd.read_excel(settled / "out" / BOOK, sheet_name=None)
+    frames = pd.read_excel(settled / "out" / BOOK, sheet_name=None, engine="openpyxl")
     amounts = [float(row["amount_usd"]) for row in rows_of(settled / "out" / "statement.csv")]
     assert frames["Lines"]["Amount $"].tolist() == amounts
     assert frames["Lines"]["Recalculated $"].tolist() == amounts

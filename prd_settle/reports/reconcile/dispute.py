@@ -126,7 +126,7 @@ def _evidence(found: Reconciliation, scope: Scope) -> tuple[list[Part], list[str
     database.build(found.results.con, "reconcile/disputed")
     parts, too_large = [], []
     for whole, rows in _EVIDENCE:
-        grid = replace(whole.stated(), rows=f"(from {rows})")
+        grid = replace(tables.fitted(whole.stated(), scope), rows=f"(from {rows})")
         if whole is tables.PRD and scope.account is not None:
             grid = grid.without("provider", "lse")
         count = scope.count(grid.rows)

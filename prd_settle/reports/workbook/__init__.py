@@ -29,9 +29,10 @@ def write_statement(scope: Scope, path: Path, progress: Progress | None = None) 
     with Book(path, ", ".join([contents.whose[:40], *footer])) as book:
         grids = Grids(book, [part.grid for part in contents.parts])
         write_statement_page(book, contents, grids)
-        write_charts(book, contents)
+        if contents.has_hours:
+            write_charts(book, contents)
         pages = write_parts(grids, contents.parts, scope.results.con, progress)
-        if contents.has_formulas:
+        if contents.has_formulas and contents.has_load:
             _offer_readings(pages[tables.RATES.name])
         write_guide(book, contents)
 

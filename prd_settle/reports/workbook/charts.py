@@ -22,7 +22,6 @@ from openpyxl.drawing.text import (
 )
 from openpyxl.utils import get_column_letter
 
-from prd_settle import database
 from prd_settle.market import calendar
 from prd_settle.output import styles
 from prd_settle.output.xlsx import Book
@@ -61,8 +60,8 @@ _PRICES = _Plot("Day-ahead and real-time price", "$/MWh", {"da_lmp": "DA LMP", "
 def write_charts(book: Book, contents: Contents) -> None:
     """Write the sheet."""
     scope = contents.scope
-    plots = (_DEMAND if contents.lses else _RESPONSE, _PRICES)
-    hours = scope.records(database.sql_text("reports/sheet_chart"))
+    plots = (_DEMAND if contents.has_load else _RESPONSE, _PRICES)
+    hours = scope.report("sheet_chart")
     axis, points = _points(hours, len(scope.results.days))
     form = Form(book, NAME, _WIDTHS)
     form.page.sheet.page_setup.fitToHeight = 1 if len(points) <= 31 else 0

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from prd_settle import database
 from prd_settle.reports import words
 from prd_settle.reports.provenance import Provenance
-from prd_settle.reports.scope import Scope
-from prd_settle.reports.workbook import tables
+from prd_settle.reports.scope import Scope, accounts
+from prd_settle.reports.stated_lines import for_statement, is_invoice
+from prd_settle.reports.workbook import invoice, tables
 from prd_settle.reports.workbook.grid import Grid, Record
 
 FORMULA_ROWS = 100_000  # of charges; more would keep Excel recalculating for too long
@@ -16,10 +16,14 @@ HOURLY_ROWS = 150_000  # of any hourly table, in the workbook of several account
 _COUNTED_ON = {
     tables.LINES.name: "own_statement",
     tables.DEVIATIONS.name: "own_deviations",
-    tables.CHARGES.name: "own_charges",
     tables.PRD.name: "own_prd_attribution",
 }
-_HOURLY = (tables.DEVIATIONS, tables.CHARGES, tables.PRD, tables.PRICES)
+_HOURLY = (tables.DEVIATIONS, tables.CHARGES, invoice.POSITIONS, tables.PRD, tables.PRICES)
+_QUERIED = (
+    *(tables.LINES, invoice.LEFT_OUT, tables.DEVIATIONS, tables.CHARGES, invoice.POSITIONS),
+    *(invoice.CAPACITY, invoice.COMMITMENTS, invoice.CREDITS, tables.PRD),
+    *(tables.PRICES, tables.RATES, invoice.LINE_RATES),
+)
 
 
 @dataclass(frozen=True)
@@ -37,64 +41,73 @@ class Contents:
     def __init__(self, scope: Scope) -> None:
         self.scope = scope
         self.provenance = Provenance(scope)
-        *by_lse, everyone = scope.results.summary()
-        self.lses = [row for row in by_lse if scope.account in (None, row["lse"])]
-        self.totals: Record = everyone if scope.account is None else next(iter(self.lses), {})
-        rows = {
-            grid.name: scope.count(_COUNTED_ON.get(grid.name, grid.rows))
-            for grid in (tables.LINES, *_HOURLY, tables.RATES)
-        }
-        self.left_out = {
+        *by_account, everyone = scope.results.summary() or [{}]
+        self.accounts = [row for row in by_account if scope.account in (None, row["lse"])]
+        self.totals: Record = everyone if scope.account is None else next(iter(self.accounts), {})
+        rows = {grid.name: scope.count(_COUNTED_ON.get(grid.name, grid.rows)) for grid in _QUERIED}
+        self.has_load = bool(rows[tables.DEVIATIONS.name])
+        self.has_hours = self.has_load or bool(rows[tables.PRD.name])
+        self.lines = for_statement(scope.lines, has_load=self.has_load)
+        self.is_invoice = is_invoice(self.lines)
+        self.too_large = {
             grid.name: rows[grid.name]
             for grid in _HOURLY
-            if len(self.lses) > 1 and rows[grid.name] > HOURLY_ROWS
+            if len(self.accounts) > 1 and rows[grid.name] > HOURLY_ROWS
         }
-        self.has_formulas = 0 < rows[tables.CHARGES.name] <= FORMULA_ROWS and not self.left_out
-        queried = [
-            Part(self._fitted(grid), rows[grid.name])
-            for grid in (tables.LINES, *_HOURLY, tables.RATES)
-            if rows[grid.name] and grid.name not in self.left_out
-        ]
-        if not self.lses:
-            queried = [part for part in queried if part.grid.name != tables.RATES.name]
-        accounts = self._accounts() if len(self.lses) > 1 else []
+        self.has_formulas = 0 < rows[tables.CHARGES.name] <= FORMULA_ROWS and not self.too_large
+        unwanted = {*self.too_large, *[tables.RATES.name] * (not self.has_load)}
         self.parts = [
-            *listed(tables.ACCOUNTS, accounts),
-            *queried,
+            *self._accounts(),
+            *(
+                Part(self._fitted(grid), rows[grid.name])
+                for grid in _QUERIED
+                if rows[grid.name] and grid.name not in unwanted
+            ),
             *listed(tables.READINGS, self._readings()),
+            *listed(invoice.RULES, self._rules()),
             *provenance_parts(self.provenance),
         ]
 
     @cached_property
     def whose(self) -> str:
         """The account's name, or how many there are."""
-        if self.scope.account is not None or len(self.lses) == 1:
-            return self.scope.account or str(self.lses[0]["lse"])
-        return f"All {len(self.lses):,} accounts"
+        names = [row["lse"] for row in self.accounts] or accounts(self.scope.results)
+        if self.scope.account is not None or len(names) == 1:
+            return self.scope.account or str(names[0])
+        return f"All {len(names):,} accounts"
 
     def _fitted(self, grid: Grid) -> Grid:
-        if grid is tables.PRD and self.scope.account is not None:
+        if grid in (tables.PRD, invoice.CREDITS) and self.scope.account is not None:
             grid = grid.without("provider", "lse")  # one of the two is another account
-        if grid.name == tables.PRD.name and not self.lses:
-            grid = grid.without("exempt_mwh", "bor_avoided_usd")
+        if grid.name == tables.PRD.name and not self.has_load:
+            grid = grid.without("exempt_mwh", "bor_avoided_usd").stated()
             grid = replace(grid, fill=tables.reduction_fill)
-        return grid if self.has_formulas else grid.stated()
+        if grid is invoice.COMMITMENTS and not self.scope.count(invoice.CREDITS.rows):
+            grid = invoice.with_no_registrations(grid)
+        return tables.fitted(grid if self.has_formulas else grid.stated(), self.scope)
 
-    def _accounts(self) -> list[Record]:
-        rows: dict[str, dict[str, Any]] = {
-            row["lse"]: dict.fromkeys(field.name for field in tables.ACCOUNTS.fields) | row
-            for row in self.lses
-        }
-        query = "select account, line_item, sum(amount_usd) from own_statement group by all"
-        for account, line, amount in self.scope.results.con.execute(query).fetchall():
-            rows[account][str(line)] = amount
-        return list(rows.values())
+    def _accounts(self) -> list[Part]:
+        if len(self.accounts) < 2:
+            return []
+        lines = {stated.line.id: stated.line for stated in self.lines}
+        grid = tables.accounts(list(lines.values()), by_group=self.is_invoice)
+        blank = dict.fromkeys(field.name for field in grid.fields)
+        rows: dict[str, dict[str, Any]] = {row["lse"]: blank | row for row in self.accounts}
+        for row in self.scope.report("account_lines"):
+            account, line = rows[row["account"]], lines[row["line_item"]]
+            account[str(line.id)] = row["amount_usd"]
+            account[line.group] = (account.get(line.group) or 0) + row["amount_usd"]
+        return listed(grid, list(rows.values()))
+
+    def _rules(self) -> list[Record]:
+        lines = [stated.line for stated in self.lines if self.is_invoice]
+        return [vars(line) | {"line_item": line.id} for line in lines]
 
     def _readings(self) -> list[Record]:
         days = self.scope.results.days
         used = {(record.options.price_test, record.options.exemption_cap) for record in days}
         rows: list[Record] = []
-        for row in self.scope.records(database.sql_text("reports/sheet_readings")):
+        for row in self.scope.report("sheet_readings"):
             test, cap = row["price_test"], row["exemption_cap"]
             is_used = (test, cap) in used
             meaning = f"If {words.PRICE_TESTS[test]}, {words.CAPS[cap]}."

@@ -11,16 +11,17 @@ from prd_settle.output.styles import Style
 from prd_settle.output.xlsx import Book
 
 ALERT = styles.PARAGRAPH.but(bold=True, color=styles.RED)
-_ROW_POINTS = 17
 _LETTERS_A_DIGIT = 1.1  # widths are in digits, and letters are a little narrower
 
 
 class Form:
     """Writes such a sheet from the top down. It prints on one upright page."""
 
-    def __init__(self, book: Book, name: str, widths: Sequence[float]) -> None:
+    def __init__(
+        self, book: Book, name: str, widths: Sequence[float], row_points: float = 17
+    ) -> None:
         self.page = book.page(name, landscape=False)
-        self._book, self._widths = book, widths
+        self._book, self._widths, self._row_points = book, widths, row_points
         self.page.set_widths(widths)
         self.page.sheet.sheet_view.showGridLines = False
         self.page.sheet.page_setup.fitToHeight = 1
@@ -42,8 +43,10 @@ class Form:
         """The head of a table, whose columns after the first `left` hold figures."""
         self.page.add(height=12)
         looks = [styles.header_over(styles.TEXT).but(wrap=False)] * left
-        looks += [styles.header_over(styles.RIGHT).but(wrap=False)] * (len(titles) - left)
-        self.row(titles, looks, 21)
+        looks += [styles.header_over(styles.RIGHT)] * (len(titles) - left)
+        figures = list(zip(titles, self._widths, strict=False))[left:]
+        lines = max((lines_needed(title, width) for title, width in figures), default=1)
+        self.row(titles, looks, 21 + LINE_POINTS * (lines - 1))
 
     def fact(self, label: str, text: Any, style: Style = styles.PARAGRAPH) -> int:
         """A label, and beside it text that may run to several lines."""
@@ -53,9 +56,9 @@ class Form:
         """A paragraph across the page."""
         self._spanned([text], [style.but(wrap=True, top=True, align="left", indent=1)])
 
-    def row(self, cells: Sequence[Any], looks: Sequence[Style], height: float = _ROW_POINTS) -> int:
+    def row(self, cells: Sequence[Any], looks: Sequence[Style], height: float = 0) -> int:
         """One row. Returns its number."""
-        return self.page.add(cells, map(self._book.style, looks), height)
+        return self.page.add(cells, map(self._book.style, looks), height or self._row_points)
 
     def ruled(self, cells: Sequence[Any], looks: Sequence[Style], *, is_total: bool = False) -> int:
         """A row of a table."""
@@ -67,7 +70,7 @@ class Form:
             for cell, look, width in zip(cells, looks, self._widths, strict=False)
             if look.wrap and isinstance(cell, str)
         ]
-        height = _ROW_POINTS + LINE_POINTS * (max(lines, default=1) - 1)
+        height = self._row_points + LINE_POINTS * (max(lines, default=1) - 1)
         return self.row(cells, [look.but(below=styles.RULE) for look in looks], height)
 
     def _spanned(self, cells: Sequence[Any], looks: Sequence[Style], height: float = 0) -> int:

@@ -23,6 +23,7 @@ from openpyxl.utils import get_column_letter
 from prd_settle.database import Connection
 from prd_settle.output import styles
 from prd_settle.output.sheets import Heading, Row, write_table
+from prd_settle.output.slices import sorted_slices
 from prd_settle.output.styles import Style
 from prd_settle.output.xlsx import OWN_ROW, Book, Formula, Page
 
@@ -43,7 +44,10 @@ class Role(Enum):
 
 @dataclass(frozen=True)
 class Field:
-    """A column. Its value is the record's of the same name, unless `value` says how to get it."""
+    """A column. Its value is the record's of the same name, unless `value` says how to get it.
+
+    One that `needs` a feature of `Scope.features` is left out of a workbook that lacks it.
+    """
 
     name: str
     title: str
@@ -52,6 +56,7 @@ class Field:
     formula: str | Callable[[Record], str | None] | None = None
     value: Callable[[Record], Any] | None = None
     width: float = 0
+    needs: str = ""
 
     @property
     def is_shown_always(self) -> bool:
@@ -61,7 +66,10 @@ class Field:
 
 @dataclass(frozen=True)
 class Grid:
-    """A sheet of records: those of `rows`, a view or a query in brackets, sorted by `order`."""
+    """A sheet of records: those of `rows`, a view or a query in brackets, sorted by `order`.
+
+    `live_rows` has the same with what their formulas need, where that is costly to find.
+    """
 
     name: str
     about: str
@@ -70,6 +78,8 @@ class Grid:
     order: str = "all"
     frozen_columns: int = 0
     fill: Callable[[Record], str] = lambda record: ""
+    live_rows: str = ""
+    printed_columns: int = 0  # unless it is given, all that are no part of the formulas
 
     def without(self, *names: str) -> "Grid":
         """The same, less some columns."""
@@ -78,7 +88,8 @@ class Grid:
     def stated(self) -> "Grid":
         """The same with no formulas, and nothing marked as theirs."""
         kept = (field for field in self.fields if field.is_shown_always)
-        return replace(self, fields=tuple(replace(f, role=Role.STATED, formula=None) for f in kept))
+        fields = tuple(replace(field, role=Role.STATED, formula=None) for field in kept)
+        return replace(self, fields=fields, live_rows="")
 
     def letter(self, name: str) -> str:
         """The letter of a field's column."""
@@ -86,10 +97,14 @@ class Grid:
 
     def records(self, con: Connection) -> Iterator[Record]:
         """Its rows, a few at a time."""
-        con.execute(f"from {self.rows} order by {self.order}")
-        names = [column[0] for column in con.description]
-        while rows := con.fetchmany(2_048):
-            yield from (dict(zip(names, row, strict=True)) for row in rows)
+        if self.live_rows:  # there are never very many
+            queries: Iterable[str] = [f"from {self.live_rows} order by {self.order}"]
+        else:
+            queries = sorted_slices(con, self.rows, self.order)
+        for query in queries:
+            names = [column[0] for column in con.execute(query).description]
+            while rows := con.fetchmany(2_048):
+                yield from (dict(zip(names, row, strict=True)) for row in rows)
 
 
 class Grids:
@@ -131,7 +146,7 @@ class Grids:
             headings,
             rows,
             frozen_columns=grid.frozen_columns,
-            printed_columns=sum(field.is_shown_always for field in grid.fields),
+            printed_columns=grid.printed_columns or sum(f.is_shown_always for f in grid.fields),
             advance=advance,
         )
         for page in pages:

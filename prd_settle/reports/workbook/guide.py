@@ -1,9 +1,11 @@
 """The last sheet: what each of the others holds, what the colours mean, and the rule."""
 
 from prd_settle import __version__
+from prd_settle.market.lines import BALANCING_RESERVE
 from prd_settle.output import styles
 from prd_settle.output.styles import PARAGRAPH
 from prd_settle.output.xlsx import Book
+from prd_settle.reports import words
 from prd_settle.reports.workbook import charts
 from prd_settle.reports.workbook.contents import Contents
 from prd_settle.reports.workbook.form import Form
@@ -11,7 +13,8 @@ from prd_settle.reports.workbook.grid import INPUT_BLUE, SLATE, TEAL
 
 _RULE = {
     "Deviation": "The difference, either way, between an account's real-time (RT) load in a zone "
-    "and hour and all that it cleared day-ahead (DA). It pays the deviation rate, on line 1375.",
+    "and hour and all that it cleared day-ahead (DA). It pays the deviation rate, on line "
+    f"{BALANCING_RESERVE.id}.",
     "Test 1": "The account serves Price Responsive Demand (PRD) that is modeled in that zone and "
     "hour, whoever provides it.",
     "Test 2": "The real-time price (LMP) at that PRD's pnodes is above the day-ahead price.",
@@ -37,20 +40,25 @@ _FORMULA_KEY = (
 
 def write_guide(book: Book, contents: Contents) -> None:
     """Write the sheet."""
-    form = Form(book, "Guide", (17, 90))
+    form = Form(book, "Guide", (19, 90))
     form.title("How to read this workbook", f"prd-settle {__version__}")
     form.heading("Sheets")
-    about = {"Statement": "the amounts for the period, on one page", charts.NAME: charts.ABOUT}
+    about = {"Statement": "the amounts for the period, on one page"}
+    about |= {charts.NAME: charts.ABOUT} if contents.has_hours else {}
     for name, text in (about | {p.grid.name: p.grid.about for p in contents.parts}).items():
         form.fact(name, f"{text[0].upper()}{text[1:]}.")
     form.heading("Colours")
-    key = _HOUR_KEY if contents.lses else _PROVIDER_KEY
+    key = _HOUR_KEY if contents.has_load else _PROVIDER_KEY * contents.has_hours
     for label, look, text in (*key, *_FORMULA_KEY * contents.has_formulas):
         form.row([label, text], [look.but(top=False), styles.TEXT])
-    if contents.lses:
+    if contents.has_load:
         form.heading("The exemption, Manual 11 §12.1.5")
         for label, text in _RULE.items():
             form.fact(label, text)
+    if standings := {stated.line.standing for stated in contents.lines}:
+        form.heading("A line's standing: how sure it is that PJM works it out this way")
+        for standing in (each for each in words.STANDINGS if each in standings):
+            form.fact(standing.capitalize(), f"{words.STANDINGS[standing]}.")
     form.heading("Conventions")
     form.fact("Signs", "A positive amount is owed to PJM. One in brackets is a credit.")
     form.fact("Hours", "Eastern prevailing time. In autumn, the repeated hour ending 2 is 2*.")

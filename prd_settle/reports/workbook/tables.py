@@ -1,15 +1,14 @@
 """The table sheets of the statement workbook, column by column."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from decimal import Decimal
-from operator import itemgetter
 from typing import Any
 
-from prd_settle.market.lines import LINE_ITEMS
+from prd_settle.market.lines import Line
 from prd_settle.output import styles
 from prd_settle.output.styles import (
     CENTRED,
-    DAY,
     MWH,
     PARAGRAPH,
     PRICE,
@@ -20,46 +19,35 @@ from prd_settle.output.styles import (
     Style,
 )
 from prd_settle.reports import words
+from prd_settle.reports.scope import Scope
 from prd_settle.reports.workbook import formulas
+from prd_settle.reports.workbook.fields import (
+    ACCOUNT,
+    ANSWERS,
+    HOUR,
+    LINE,
+    NAME,
+    OPERATING_DAY,
+    PNODE,
+    ZONE,
+    difference,
+    flag,
+    live,
+    reference,
+    where,
+)
 from prd_settle.reports.workbook.grid import Field, Grid, Record, Role
 
-_ANSWERS = {True: "Yes", False: "No", None: "–"}
-_TESTS = {why: [_ANSWERS[a] for a in words.tests_passed(why)] for why in words.OUTCOMES}
-
-
-def _flag(name: str, title: str) -> Field:
-    return Field(name, title, CENTRED, value=lambda r: _ANSWERS[r[name]])
+__all__ = ["ACCOUNT", "HOUR", "LINE", "OPERATING_DAY", "ZONE"]
+_TESTS = {why: [ANSWERS[a] for a in words.tests_passed(why)] for why in words.OUTCOMES}
 
 
 def _test(number: int, title: str) -> Field:
     return Field(f"test_{number}", title, CENTRED, value=lambda r: _TESTS[r["reason"]][number - 1])
 
 
-def _live(name: str, title: str, style: Style, formula: Any, stated: str = "") -> Field:
-    """A formula that shows, until it is recalculated, the record's value under `stated`."""
-    return Field(name, title, style, Role.LIVE, formula, itemgetter(stated or name))
-
-
-def _difference(live: str, stated: str, style: Style) -> Field:
-    formula = f"ROUND([{live}]-[{stated}],{2 if style is USD else 6})"
-    return Field("difference", "Difference", style, Role.DIFFERENCE, formula, lambda r: 0)
-
-
-def _reference(name: str, title: str) -> Field:
-    return Field(name, title, WHOLE, Role.REFERENCE)
-
-
-def _where(name: str, formula: str) -> Callable[[Record], str | None]:
-    return lambda record: None if record[name] is None else formula
-
-
 def _with_prd(formula: str) -> Callable[[Record], str | None]:
     return lambda record: None if record["reason"] == "no_prd" else formula
-
-
-def _hour_ending(record: Record) -> int | str:
-    label: str = record["hour_ending"]
-    return int(label) if label.isdigit() else label
 
 
 def _hour_fill(record: Record) -> str:
@@ -79,28 +67,30 @@ def _shortfall(record: Record) -> Decimal:
     return Decimal(record["da_price_sensitive_mwh"] - load_less_fixed)
 
 
-ACCOUNT = Field("lse", "Account", TEXT)
-ZONE = Field("zone", "Zone", TEXT)
-OPERATING_DAY = Field("operating_day", "Operating day", DAY)
-HOUR = Field("hour_ending", "Hour ending", WHOLE, value=_hour_ending)
-LINE = Field("line_item", "Line item", WHOLE)
-_PNODE = Field("pnode_id", "Pnode", WHOLE)
-_START = Field("interval_start_utc", "Hour start, UTC", styles.TIME)
+def fitted(grid: Grid, scope: Scope) -> Grid:
+    """A sheet less the columns that the scope has no use for. Needs the scope's views."""
+    unused = {field.needs for field in grid.fields} - scope.features - {""}
+    return replace(grid, fields=tuple(f for f in grid.fields if f.needs not in unused))
 
-ACCOUNTS = Grid(
-    "Accounts",
-    "each account's totals for the period, in dollars",
-    (
+
+def accounts(lines: Sequence[Line], *, by_group: bool) -> Grid:
+    """The sheet of accounts. If it goes `by_group`, the lines come last and are not printed."""
+    groups = dict.fromkeys(line.group for line in lines)
+    of_groups = [Field(group, f"{group.capitalize()} $", USD) for group in groups]
+    of_lines = [Field(str(line.id), f"{line.id} {line.name} $", USD) for line in lines]
+    printed = (
         ACCOUNT,
         Field("net_amount_usd", "Net amount $", USD.but(bold=True)),
-        *(Field(str(line), f"{line} {name} $", USD) for line, name in LINE_ITEMS.items()),
+        *(of_groups if by_group else of_lines),
         Field("gross_deviation_mwh", "Gross deviation MWh", MWH),
         Field("exempt_mwh", "Exempt MWh", MWH),
         Field("bor_avoided_usd", "Charge avoided $", USD),
         Field("reading_range_usd", "Range over the readings $", USD),
-    ),
-    frozen_columns=1,
-)
+    )
+    about = "each account's totals for the period, in dollars"
+    fields = (*printed, *(of_lines if by_group else ()))
+    return Grid("Accounts", about, fields, frozen_columns=1, printed_columns=len(printed))
+
 
 LINES = Grid(
     "Lines",
@@ -109,11 +99,12 @@ LINES = Grid(
         OPERATING_DAY,
         Field("account", "Account", TEXT),
         LINE,
-        Field("name", "Name", TEXT),
+        NAME,
         Field("amount_usd", "Amount $", USD),
-        _live("live_amount", "Recalculated $", USD, formulas.LINE_TOTAL, "amount_usd"),
-        _difference("live_amount", "amount_usd", USD),
-        _reference("line_ref", "Line ref"),
+        Field("billing_month", "Billing month", CENTRED, needs="later_bills"),
+        live("live_amount", "Recalculated $", USD, formulas.LINE_TOTAL, "amount_usd"),
+        difference("live_amount", "amount_usd", USD),
+        reference("line_ref", "Line ref"),
     ),
     "sheet_lines",
     "line_ref",
@@ -131,6 +122,7 @@ DEVIATIONS = Grid(
         Field("da_price_sensitive_mwh", "DA price-sensitive MWh", MWH, Role.INPUT, width=13),
         Field("da_decrement_mwh", "DA decrement MWh", MWH, Role.INPUT),
         Field("rt_load_mwh", "RT load MWh", MWH, Role.INPUT),
+        Field("losses_mwh", "Losses MWh", MWH, Role.INPUT, needs="losses"),
         Field("gross_deviation_mwh", "Gross deviation MWh", MWH),
         Field("exempt_mwh", "Exempt MWh", MWH),
         Field("charged_deviation_mwh", "Charged deviation MWh", MWH),
@@ -140,10 +132,10 @@ DEVIATIONS = Grid(
         _test(3, "Test 3: load fell short?"),
         Field("prd_da_lmp", "DA LMP at PRD $/MWh", PRICE),
         Field("prd_rt_lmp", "RT LMP at PRD $/MWh", PRICE),
-        _flag("reading_sensitive", "Reading matters?"),
+        flag("reading_sensitive", "Reading matters?"),
         Field("bor_avoided_usd", "Charge avoided $", USD),
-        _live("da_cleared_mwh", "DA cleared MWh", MWH, formulas.CLEARED),
-        _live("live_gross", "Recalculated gross MWh", MWH, formulas.GROSS, "gross_deviation_mwh"),
+        live("da_cleared_mwh", "DA cleared MWh", MWH, formulas.CLEARED),
+        live("live_gross", "Recalculated gross MWh", MWH, formulas.GROSS, "gross_deviation_mwh"),
         Field(
             "live_price_test",
             "Recalculated test 2",
@@ -153,24 +145,36 @@ DEVIATIONS = Grid(
             lambda r: _TESTS[r["reason"]][1],
         ),
         Field("shortfall_mwh", "Shortfall MWh", MWH, Role.LIVE, formulas.SHORTFALL, _shortfall),
-        _live(
+        live(
             "live_exempt", "Recalculated exempt MWh", MWH, _with_prd(formulas.EXEMPT), "exempt_mwh"
         ),
-        _live(
+        live(
             "live_charged",
             "Recalculated charged MWh",
             MWH,
             formulas.CHARGED,
             "charged_deviation_mwh",
         ),
-        _difference("live_charged", "charged_deviation_mwh", MWH),
-        _reference("hour_ref", "Hour ref"),
+        difference("live_charged", "charged_deviation_mwh", MWH),
+        reference("hour_ref", "Hour ref"),
     ),
     "sheet_hours",
     "hour_ref",
     frozen_columns=4,
     fill=_hour_fill,
 )
+
+
+def _term(
+    name: str, unit: str, style: Style, formula: Callable[[Record], str | None], needs: str = ""
+) -> Field:
+    """A charge's quantity or rate, worked out again. With no rule for it, it is the stated one."""
+
+    def text(charge: Record) -> str | None:
+        return None if charge[name] is None else formula(charge) or f"[{name}]"
+
+    return replace(live(f"live_{name}", f"Recalculated {unit}", style, text, name), needs=needs)
+
 
 CHARGES = Grid(
     "Charges",
@@ -180,23 +184,35 @@ CHARGES = Grid(
         ZONE,
         OPERATING_DAY,
         HOUR,
-        _PNODE,
+        PNODE,
         LINE,
-        Field("name", "Name", TEXT, value=lambda r: LINE_ITEMS[r["line_item"]]),
+        NAME,
         Field("determinant", "Determinant", TEXT),
+        Field("contract_id", "Contract", TEXT, needs="contracts"),
         Field("quantity_mwh", "Quantity MWh", MWH),
         Field("rate_usd_per_mwh", "Rate $/MWh", RATE),
+        Field("quantity_mw_days", "Quantity MW-days", RATE, needs="daily_rows"),
+        Field("rate_usd_per_mw_day", "Rate $/MW-day", RATE, needs="daily_rows"),
         Field("amount_usd", "Amount $", USD),
-        _live("live_quantity", "Recalculated MWh", MWH, formulas.quantity, "quantity_mwh"),
-        _live("live_rate", "Recalculated $/MWh", RATE, formulas.rate, "rate_usd_per_mwh"),
-        _live("live_amount", "Recalculated $", USD, formulas.AMOUNT, "amount_usd"),
-        _difference("live_amount", "amount_usd", USD),
-        _reference("hour_ref", "Hour ref"),
-        _reference("price_ref", "Price ref"),
-        _reference("line_ref", "Line ref"),
+        _term("quantity_mwh", "MWh", MWH, formulas.quantity),
+        _term("rate_usd_per_mwh", "$/MWh", RATE, formulas.rate),
+        _term("quantity_mw_days", "MW-days", RATE, formulas.quantity, "daily_rows"),
+        _term("rate_usd_per_mw_day", "$/MW-day", RATE, formulas.rate, "daily_rows"),
+        live("live_amount", "Recalculated $", USD, formulas.amount, "amount_usd"),
+        difference("live_amount", "amount_usd", USD),
+        reference("hour_ref", "Hour ref"),
+        reference("price_ref", "Price ref"),
+        reference("line_ref", "Line ref"),
+        reference("position_ref", "Position ref", "positions"),
+        reference("zone_ref", "Zone ref", "positions"),
+        reference("capacity_ref", "Capacity ref", "capacity"),
+        reference("rate_ref", "Rate ref", "line_rates"),
+        reference("commitment_ref", "Commitment ref", "commitments"),
     ),
     "sheet_charges",
-    "hour_ref, line_item, determinant, pnode_id",
+    "lse, zone, operating_day, interval_start_utc nulls first, line_item, determinant, pnode_id, "
+    "contract_id",
+    live_rows="sheet_live_charges",
     frozen_columns=4,
 )
 
@@ -205,7 +221,7 @@ def _if_modeled(name: str, title: str, style: Style, formula: str) -> Field:
     def value(record: Record) -> Any:
         return record[name] if record["modeled_hour_ref"] else None
 
-    return Field(name, title, style, Role.LIVE, _where("modeled_hour_ref", formula), value)
+    return Field(name, title, style, Role.LIVE, where("modeled_hour_ref", formula), value)
 
 
 PRD = Grid(
@@ -218,9 +234,9 @@ PRD = Grid(
         Field("provider", "Provider", TEXT),
         Field("lse", "Serving LSE", TEXT),
         ZONE,
-        _PNODE,
-        _flag("is_csp_prd", "CSP-PRD?"),
-        _flag("is_modeled", "Modeled?"),
+        PNODE,
+        flag("is_csp_prd", "CSP-PRD?"),
+        flag("is_modeled", "Modeled?"),
         Field("min_mw", "Minimum MW", MWH, Role.INPUT),
         Field("max_mw", "Maximum MW", MWH, Role.INPUT),
         Field("prd_load_mw", "PRD load MW", MWH),
@@ -234,8 +250,8 @@ PRD = Grid(
         _if_modeled("spread", "RT less DA $/MWh", PRICE, formulas.SPREAD),
         _if_modeled("weighted_spread", "Times maximum MW", PRICE, "[max_mw]*[spread]"),
         _if_modeled("flexible_mw", "Can shed MW", MWH, "ROUND([max_mw]-[min_mw],6)"),
-        _reference("modeled_hour_ref", "Hour ref"),
-        _reference("price_ref", "Price ref"),
+        reference("modeled_hour_ref", "Hour ref"),
+        reference("price_ref", "Price ref"),
     ),
     "sheet_prd",
     "prd_id, interval_start_utc",
@@ -245,7 +261,7 @@ PRD = Grid(
 
 
 def _market(market: str) -> tuple[Field, ...]:
-    name, formula = market.upper(), _where(f"{market}_lmp", formulas.energy(market))
+    name, formula = market.upper(), where(f"{market}_lmp", formulas.energy(market))
     return (
         Field(f"{market}_lmp", f"{name} LMP", PRICE, Role.INPUT),
         Field(f"{market}_congestion", f"{name} congestion", PRICE, Role.INPUT),
@@ -259,14 +275,14 @@ PRICES = Grid(
     "Prices",
     "the hourly prices that were used, in $/MWh",
     (
-        _PNODE,
+        PNODE,
         OPERATING_DAY,
         HOUR,
         *_market("da"),
         *_market("rt"),
         Field("rt_minutes", "RT interval, minutes", WHOLE),
-        _START,
-        _reference("price_ref", "Price ref"),
+        Field("interval_start_utc", "Hour start, UTC", styles.TIME),
+        reference("price_ref", "Price ref"),
     ),
     "sheet_prices",
     "price_ref",
@@ -284,12 +300,12 @@ RATES = Grid(
         Field("exemption_cap", "Exemption cap", CENTRED, Role.INPUT, width=17),
         Field("da_rate", "Day-ahead rate", RATE, Role.INPUT),
         *(
-            Field(f"{where.lower()}_{kind}_{what}", f"{where} {kind} {what}", RATE, Role.INPUT)
+            Field(f"{area.lower()}_{kind}_{what}", f"{area} {kind} {what}", RATE, Role.INPUT)
             for kind in ("deviation", "reliability")
-            for where, what in (("RTO", "rate"), ("East", "adder"), ("West", "adder"))
+            for area, what in (("RTO", "rate"), ("East", "adder"), ("West", "adder"))
         ),
     ),
-    "(from sheet_days left join own_bor_rates using (operating_day))",
+    "sheet_rates",
     "operating_day",
     frozen_columns=1,
 )

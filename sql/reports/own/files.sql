@@ -22,6 +22,26 @@ with own_rows as (
     select source_file from own_prices
     union
     select source_file from own_bor_rates
+    union
+    select source_file from own_applied_rates
+    union
+    select source_file from bilaterals
+    where lse = whose
+    union
+    select source_file from reconciled_load
+    where lse = whose
+    union
+    select source_file from peak_loads
+    where lse = whose
+    union
+    select source_file from prd_commitments
+    where provider = whose
+    union
+    select source_file from capacity_rates
+    semi join own_capacity_obligations using (zone)
+    union
+    select source_file from capacity_rates
+    semi join own_prd_capacity using (zone)
 )
 
 select source_file from own_rows

@@ -1,0 +1,2 @@
+select * from left_out
+where account = whose

@@ -1,0 +1,2 @@
+select * from prd_capacity
+where provider = whose
