@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.docs import tables_page
+from tests.docs import lines_page, tables_page
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ROOT / "sample_data" / "README.md"]
@@ -74,3 +74,7 @@ def test_the_readme_lists_every_page():
 
 def test_the_page_of_tables_is_up_to_date():
     assert tables_page.PAGE.read_text(encoding="utf-8") == tables_page.page()
+
+
+def test_the_page_of_lines_is_up_to_date():
+    assert lines_page.PAGE.read_text(encoding="utf-8") == lines_page.page()
