@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import json
 import os
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from datetime import UTC, date, datetime
 from decimal import Decimal
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 from uuid import uuid4
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 Connection: TypeAlias = duckdb.DuckDBPyConnection
 T = TypeVar("T")
 _QUIET = "set enable_progress_bar = false;\n"
+_MOST_SIDE_THREADS = 3  # each may be sorting a long table
 _OPTIMISERS = {
     *("expression_rewriter", "filter_pushdown", "unused_columns", "column_lifetime"),
     *("deliminator", "build_side_probe_side", "cte_inlining", "limit_pushdown"),
@@ -64,17 +66,37 @@ def workspace(con: Connection, within: str = "main") -> Iterator[Connection]:
 
 
 def together(con: Connection, *jobs: Callable[[Connection], T]) -> list[T]:
-    """Do jobs side by side, none of which needs another's tables. The first has `con` itself."""
-    path = scalar(con, "select current_setting('search_path')")
-    setup = f"{_QUIET} set search_path = {literal(path)}"
+    """Do jobs side by side, none of which needs another's tables. The first has `con` itself.
 
-    def aside(job: Callable[[Connection], T], cursor: Connection) -> T:
+    DuckDB gives a table of under 122,880 rows one core, and most tables here are such.
+    """
+    waiting = deque(enumerate(jobs[1:], 1))
+    done: dict[int, T] = {}
+
+    def work(own: Connection) -> None:
+        while True:
+            try:
+                number, job = waiting.popleft()
+            except IndexError:
+                return
+            done[number] = job(own)
+
+    def aside(cursor: Connection, path: str) -> None:
         with cursor:
-            return job(cursor.execute(setup))
+            work(cursor.execute(f"{_QUIET} set search_path = {literal(path)}"))
 
-    with ThreadPoolExecutor(max(1, (os.cpu_count() or 1) - 1)) as pool:
-        others = [pool.submit(aside, job, con.cursor()) for job in jobs[1:]]
-        return [jobs[0](con), *(other.result() for other in others)]
+    path = scalar(con, "select current_setting('search_path')")
+    helpers = min(len(waiting), (os.cpu_count() or 1) - 1, _MOST_SIDE_THREADS)
+    with ThreadPoolExecutor(_MOST_SIDE_THREADS) as pool:
+        others = [pool.submit(aside, con.cursor(), path) for _ in range(helpers)]
+        try:
+            done[0] = jobs[0](con)
+            work(con)
+        finally:
+            waiting.clear()
+        for other in others:
+            other.result()
+    return [done[number] for number in range(len(jobs))]
 
 
 def dated_tables(con: Connection) -> list[str]:
@@ -174,6 +196,14 @@ def records_by_day(con: Connection, query: str) -> dict[date, list[dict[str, Any
     for row in records(con, query):
         by_day.setdefault(row["operating_day"], []).append(row)
     return by_day
+
+
+def all_by_day(
+    con: Connection, names: Iterable[str]
+) -> dict[str, dict[date, list[dict[str, Any]]]]:
+    """`records_by_day` of several queries of `sql/`, under the names of their files."""
+    jobs = {n.rpartition("/")[2]: partial(records_by_day, query=sql_text(n)) for n in names}
+    return dict(zip(jobs, together(con, *jobs.values()), strict=True))
 
 
 def scalar(con: Connection, query: str) -> Any:

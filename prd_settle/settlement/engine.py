@@ -3,24 +3,24 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 
 from prd_settle import database
 from prd_settle.database import Connection
 from prd_settle.errors import InputError, Problem, RunError
-from prd_settle.inputs import Tables, average_prices, problems_of, warnings_of
+from prd_settle.inputs import Fault, Tables, average_prices, problems_of, warnings_of
 from prd_settle.market import lines
 from prd_settle.market.choices import PriceStatus
 from prd_settle.market.rules import Dated, Rules
 from prd_settle.market.zones import ZONES
 from prd_settle.programs.curve_rules import rising_prices
 from prd_settle.programs.curves import model_prd_by_day
-from prd_settle.settlement import completeness, invoice, invoice_notices, notices
+from prd_settle.settlement import completeness, invoice, invoice_notices, notices, runner
 from prd_settle.settlement.findings import findings_by_day
-from prd_settle.settlement.results import DayRecord, Options, Results
+from prd_settle.settlement.results import KEYS, DayRecord, Options, Results
 
 # Each query makes the table that it is named after, in this order.
 POSITIONS = (
-    "staging/places",
     "staging/dispatch_hours",
     "determinants/nodal_positions",
     "determinants/reconciled_positions",
@@ -77,15 +77,14 @@ def check_days(data: Tables, options: Mapping[date, Options]) -> list[CheckedDay
     _declare(data.con, options)
     deadlines = (Dated(day, own.bid_deadline, "the run's options") for day, own in options.items())
     rules = Rules(bid_deadlines=tuple(deadlines))
-    of_curves = [*model_prd_by_day(data, rules), *rising_prices(data, rules)]
-    for table in ("da_lmp", "rt_lmp"):
-        average_prices(data.con, table)
-    database.build(data.con, *POSITIONS)
+    averages = (partial(average_prices, table=table) for table in ("rt_lmp", "da_lmp"))
+    of_curves, *_ = database.together(data.con, lambda _: _stage(data, rules), *averages)
+    runner.run(data.con, POSITIONS)
     with_invoice = invoice.find_determinants(data)
     sources = tuple(source for source in data.sources if source.rows)
     checked = []
     for found in findings_by_day(data, options, with_invoice=with_invoice):
-        curves = [fault for fault in of_curves if fault.bears_on(found.day)]
+        curves = [fault for fault in of_curves or () if fault.bears_on(found.day)]
         problems = (
             *problems_of([*found.faults, *curves]),
             *invoice_notices.problems(found),
@@ -106,7 +105,9 @@ def settle_days(data: Tables, days: Sequence[DayRecord]) -> tuple[Results, dict[
     """
     con = data.con
     _drop_days(con, set(data.days).difference(record.day for record in days))
-    database.build(con, *DETERMINANTS)
+    # A lone day is written twice, to the store and to CSV, so its long tables are sorted once here.
+    keys = {name: KEYS[name] for name in ("deviations", "charges") if len(data.days) == 1}
+    runner.run(con, DETERMINANTS, keys)
     families = list(dict.fromkeys(line.family for line in lines.LINES.values()))
     if with_invoice := invoice.is_called_for(con):
         families += invoice.HEDGES
@@ -115,10 +116,18 @@ def settle_days(data: Tables, days: Sequence[DayRecord]) -> tuple[Results, dict[
     database.define(con, "determinants/line_prices", *(f"charges/{name}" for name in families))
     each = [database.no_rows(_SOMETIMES), *(f"from {family}" for family in families)]
     con.execute(f"create or replace view line_rows as {' union all by name '.join(each)}")
-    database.build(con, *CHARGES)
+    runner.run(con, CHARGES, keys)
     withheld = _failed_checks(con, (*CHECKS, *invoice.CHECKS) if with_invoice else CHECKS)
     _drop_days(con, set(withheld))
-    return Results(con, tuple(record for record in days if record.day not in withheld)), withheld
+    settled = tuple(record for record in days if record.day not in withheld)
+    return Results(con, settled, in_order=tuple(keys)), withheld
+
+
+def _stage(data: Tables, rules: Rules) -> list[Fault]:
+    """Find the places and the PRD in force. Returns what is wrong with the curves."""
+    database.build(data.con, "staging/places")
+    runner.define_labels(data.con)
+    return [*model_prd_by_day(data, rules), *rising_prices(data, rules)]
 
 
 def _declare(con: Connection, options: Mapping[date, Options]) -> None:
@@ -146,8 +155,8 @@ def _drop_days(con: Connection, days: set[date]) -> None:
 
 def _failed_checks(con: Connection, checks: Sequence[str]) -> dict[date, RunError]:
     failed: dict[date, RunError] = {}
-    for name in checks:
-        for day, bad in database.records_by_day(con, database.sql_text(f"checks/{name}")).items():
+    for name, found in database.all_by_day(con, (f"checks/{name}" for name in checks)).items():
+        for day, bad in found.items():
             first = ", ".join(f"{column} {value}" for column, value in bad[0].items())
             error = RunError(
                 f"the result failed the check {name} in {len(bad):,} places, and is withheld. "

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any, TypeAlias
 
-from prd_settle.database import records_by_day, sql_text
+from prd_settle.database import all_by_day
 from prd_settle.errors import Problem
 from prd_settle.inputs import Fault, Source, Tables, price_gaps
 from prd_settle.settlement import invoice
@@ -69,9 +69,8 @@ def findings_by_day(
     data: Tables, options: Mapping[date, Options], *, with_invoice: bool
 ) -> Iterator[DayFindings]:
     """Each day's findings, in order."""
-    gaps = {name: records_by_day(data.con, sql_text(f"gaps/{name}")) for name in GAPS}
-    for name in invoice.GAPS:
-        gaps[name] = records_by_day(data.con, sql_text(f"gaps/{name}")) if with_invoice else {}
+    asked = (*GAPS, *invoice.GAPS) if with_invoice else GAPS
+    gaps = {name: {} for name in invoice.GAPS} | all_by_day(data.con, (f"gaps/{n}" for n in asked))
     prices = {table: price_gaps(data, table, needed) for table, needed in _NEEDED.items()}
     needed = _needed_pnodes(data)
     for day in data.days:

@@ -5,6 +5,7 @@ from prd_settle.database import Connection
 from prd_settle.inputs import Tables
 from prd_settle.inputs.tables import invoice
 from prd_settle.market import lines
+from prd_settle.settlement import runner
 from prd_settle.settlement.invoice_tables import COLUMNS
 
 # Each query makes the table that it is named after, in this order. They run while a day is being
@@ -43,7 +44,7 @@ def find_determinants(data: Tables) -> bool:
     if days := [day for day in data.days if any(fault.bears_on(day) for fault in refused)]:
         for table in _MULTIPLIED:
             con.execute(f"delete from {table} where {database.is_one_of(days)}")
-    database.build(con, *DETERMINANTS)
+    runner.run(con, DETERMINANTS)
     return True
 
 
