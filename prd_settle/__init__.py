@@ -7,22 +7,36 @@ from prd_settle.errors import InputError, Problem, RunError
 
 if TYPE_CHECKING:
     from prd_settle.api import Settlement, compute
+    from prd_settle.library.dispatch import Dispatch, clear_case
+    from prd_settle.library.ranges import SettledRange, StoredResults, read_results, settle_range
     from prd_settle.library.reconciliation import Reconciliation, reconcile
 
 __version__ = "0.2.0"
 __all__ = [
+    "Dispatch",
     "InputError",
     "Problem",
     "Reconciliation",
     "RunError",
+    "SettledRange",
     "Settlement",
+    "StoredResults",
     "__version__",
+    "clear_case",
     "compute",
+    "read_results",
     "reconcile",
+    "settle_range",
 ]
 _MODULES = {
     "Settlement": "api",
     "compute": "api",
+    "SettledRange": "library.ranges",
+    "settle_range": "library.ranges",
+    "StoredResults": "library.ranges",
+    "read_results": "library.ranges",
+    "Dispatch": "library.dispatch",
+    "clear_case": "library.dispatch",
     "Reconciliation": "library.reconciliation",
     "reconcile": "library.reconciliation",
 }

@@ -79,11 +79,11 @@ def compute(
     settings = find_config(Path(config) if config else None, folders)
     settings = replace(
         settings,
-        price_test=_choice("price_test", PriceTest, price_test or settings.price_test),
-        exemption_cap=_choice(
+        price_test=read_choice("price_test", PriceTest, price_test or settings.price_test),
+        exemption_cap=read_choice(
             "exemption_cap", ExemptionCap, exemption_cap or settings.exemption_cap
         ),
-        prefer=_choice("prefer", Prefer, prefer or settings.prefer),
+        prefer=read_choice("prefer", Prefer, prefer or settings.prefer),
     )
     with settled_day(
         read_day(day), locations, settings, no_da_position, Path(case) if case else None
@@ -161,7 +161,8 @@ def read_day(day: date | str) -> date:
     raise InputError(Problem(f"{day!r} is not an operating day.", "Give a date: 2025-06-24."))
 
 
-def _choice(name: str, kind: type[_Choice], given: str) -> _Choice:
+def read_choice(name: str, kind: type[_Choice], given: str) -> _Choice:
+    """A word from a caller, as one of its kind. Raises InputError."""
     try:
         return kind(given)
     except ValueError:

@@ -1,0 +1,25 @@
+-- The enums that settlement/runner.py puts in place of repeated texts. Each lists its values in the
+-- order of their text, so that it sorts as the text would.
+-- noqa: disable=CV07
+create or replace type lse_label as enum (
+    select distinct lse from places
+    order by lse
+);
+
+create or replace type zone_label as enum (
+    select distinct zone from places
+    order by zone
+);
+
+create or replace type hour_ending_label as enum (
+    select distinct hour_ending from hours
+    order by hour_ending
+);
+
+create or replace type price_test_label as enum('all', 'any', 'weighted');
+
+create or replace type exemption_cap_label as enum('none', 'prd-mw', 'price-sensitive');
+
+create or replace type reason_label as enum('exempt', 'no_prd', 'no_shortfall', 'rt_not_above_da');
+
+create or replace type price_status_label as enum('modeled', 'posted', 'preliminary');
