@@ -20,6 +20,7 @@ from prd_settle.errors import InputError, Problem, RunError, report
 from prd_settle.market import calendar
 from prd_settle.market.choices import Prefer
 from prd_settle.reports.scope import Scope, accounts, find_name
+from prd_settle.settlement.results import KEYS
 from prd_settle.store import Store
 
 if TYPE_CHECKING:
@@ -117,12 +118,13 @@ def read_results(
     versions = {version.day: version.number for version in chosen}
     with kept.results_of(chosen) as results:
         name = None if account is None else find_name(account, accounts(results), "account")
-        scope = Scope(results, name)
+        rows = Scope(results, name).table
+        queries = {table: f"from {rows(table)} order by {KEYS[table]}" for table in _TABLES}
         return StoredResults(
             versions,
             tuple(day for day in days if day not in versions),
             {record.day: record.warnings for record in results.days if record.warnings},
-            **{table: database.frame(results.con, scope.query(table)) for table in _TABLES},
+            **{table: database.frame(results.con, query) for table, query in queries.items()},
         )
 
 
