@@ -70,7 +70,7 @@ def findings_by_day(
 ) -> Iterator[DayFindings]:
     """Each day's findings, in order."""
     asked = (*GAPS, *invoice.GAPS) if with_invoice else GAPS
-    gaps = {name: {} for name in invoice.GAPS} | all_by_day(data.con, (f"gaps/{n}" for n in asked))
+    gaps = all_by_day(data.con, (f"gaps/{name}" for name in asked))
     prices = {table: price_gaps(data, table, needed) for table, needed in _NEEDED.items()}
     needed = _needed_pnodes(data)
     for day in data.days:
@@ -86,7 +86,7 @@ def findings_by_day(
             options[day],
             data.sources,
             faults,
-            {name: rows.get(day, []) for name, rows in gaps.items()},
+            {name: gaps.get(name, {}).get(day, []) for name in (*GAPS, *invoice.GAPS)},
             {table: problems.get(day, []) for table, problems in prices.items()},
         )
 
