@@ -10,7 +10,7 @@ from prd_settle.config import Config
 from prd_settle.errors import InputError
 from prd_settle.inputs import read_tables
 from prd_settle.inputs.tables import ALL_TABLES
-from tests.days import write_rows
+from tests.days import flat_day, read_rows, write_rows, write_tables
 from tests.fetch.server import SCHEDULES
 
 
@@ -38,6 +38,15 @@ def test_each_months_current_rates_are_fetched_and_the_users_own_win(cli, data, 
     own = {"delivery_year": "2025/26", "line_item": 1301, "rate": "0.3", "per": "MWh"}
     write_rows(data / "line_rates.csv", [own])
     assert read(data) == ({1301: (Decimal("0.3"), "MWh"), 1303: (Decimal("0.05"), "MWh")}, [])
+
+
+def test_they_are_charged_on_load_and_ask_for_no_peak_load(cli):
+    folder = by_hand({"9-1: Control Area Administration": "0.25", "9-4: Capacity Resource": 1})
+    write_tables(folder, flat_day("2026-03-02"))
+    run = cli("compute", "--day", "2026-03-02", "--input", folder, "--out", "o", "--format", "csv")
+    stated = {row["line_item"]: row["amount_usd"] for row in read_rows(Path("o/statement.csv"))}
+    assert stated["1301"] == "720.00"  # 24 hours of 120 MW
+    assert "1305" not in stated and "1305" not in run.err
 
 
 def test_each_schedule_has_its_line():

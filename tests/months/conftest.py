@@ -8,6 +8,9 @@ from pathlib import Path
 
 import pytest
 
+from prd_settle.cli import main
+from tests.store.support import STORE
+
 A, B, C = "2025-10-01", "2025-10-02", "2025-10-03"
 DAYS = ("--start", A, "--end", C)
 DATA = Path("data")
@@ -17,6 +20,22 @@ NET = "96422.28"
 @pytest.fixture(autouse=True)
 def _data(_own_working_folder):
     shutil.copytree(Path(__file__).parent / "data", DATA)
+
+
+@pytest.fixture(scope="session")
+def _first_store(tmp_path_factory):
+    store = tmp_path_factory.mktemp("months") / "store"
+    with pytest.raises(SystemExit, match="0"):
+        main(
+            ["batch", "--input", str(Path(__file__).parent / "data"), "--store", str(store), *DAYS]
+        )
+    return store
+
+
+@pytest.fixture
+def settled(_first_store, _data):
+    """The store, after a first batch."""
+    shutil.copytree(_first_store, STORE)
 
 
 @pytest.fixture

@@ -39,19 +39,21 @@ def statement_text(folder):
         (lambda: remove("da_demand_RES.csv"), "has: RES in PSEG (da_demand)."),
     ],
 )
-def test_lost_input_replaces_no_version_unless_that_is_meant(batch, lose, named):
-    batch()
+def test_lost_input_replaces_no_version(batch, lose, named, settled):
     lose()
     run = batch("--json", "--out", "out", "--format", "csv", status=3)
     assert [day["status"] for day in json.loads(run.out)["days"]] == ["missing"] * 3
     assert run.err.count(named) == 1 and f"for {A} to {C} has lost" in run.err
     assert stored() == FIRST and not Path("out").exists()
+
+
+def test_a_loss_that_is_meant_is_stored(batch, settled):
+    remove("prd_registrations.csv")
     batch("--replace")
-    assert [version for _, version, _ in stored()] == [1, 2] * 3
+    assert stored() == sorted([*FIRST, *((day, 2, "96443.04") for day in (A, B, C))])
 
 
-def test_one_accounts_files_give_its_results_and_leave_the_day_whole(cli, batch):
-    batch()
+def test_one_accounts_files_give_its_results_and_leave_the_day_whole(cli, settled):
     remove("da_demand_COM.csv", "rt_load_COM.csv", "prd_registrations.csv")
     run = cli("compute", "--day", B, "--input", DATA, "--out", "out", "--format", "csv")
     assert (run.status, stored()) == (0, FIRST)
@@ -73,13 +75,12 @@ def test_a_meter_may_be_renamed_but_not_lost(batch):
     assert "meter M3 of RES in PSEG" in batch(status=3).err
 
 
-def test_final_prices_are_told_from_estimates_and_are_not_lost(cli, batch):
+def test_final_prices_are_told_from_estimates_and_are_not_lost(cli, batch, settled):
     def export():
         assert cli("export", *DAYS, "--out", "out", "--format", "xlsx").status == 0
         assert {row["price_status"] for row in json.loads(cli("runs", "--json").out)} == {"posted"}
         return statement_text("out")
 
-    batch()
     assert "estimates" in export()
     final = [
         {"date": row["date"], "hour_ending": row["hour_ending"], "pnode_id": row["pnode_id"]}
@@ -104,8 +105,15 @@ def test_final_prices_are_told_from_estimates_and_are_not_lost(cli, batch):
     assert "final prices (da_lmp, rt_lmp)" in batch(status=3).err
 
 
-def test_a_damaged_version_is_no_way_round_the_guard(cli, batch):
+def test_a_line_whose_rate_is_gone_is_lost(batch):
+    rates = [{"month": "2025-10", "line_item": n, "rate": 1, "per": "MWh"} for n in (1340, 1360)]
+    write_rows(DATA / "line_rates.csv", rates)
     batch()
+    write_rows(DATA / "line_rates.csv", rates[:1])
+    assert "has: line 1360 (statement)." in batch(status=3).err
+
+
+def test_a_damaged_version_is_no_way_round_the_guard(cli, batch, settled):
     edit("rt_load_RES.csv", ",49", ",48")
     batch()
     (STORE / "days" / B / "v2" / "rt_load.parquet").write_bytes(b"")
@@ -153,8 +161,7 @@ def test_a_slow_compute_does_not_undo_a_later_run(cli, batch, monkeypatch, optio
     assert stored() == [(B, 1, "96474.12")]
 
 
-def test_a_new_pricing_point_restates_only_its_own_days(batch):
-    batch()
+def test_a_new_pricing_point_restates_only_its_own_days(batch, settled):
     (DATA / "pricing_points.csv").write_text(
         f"zone,pnode_id,start_date\nPSEG,1,\nPSEG,2,{C}\n", "utf-8"
     )
@@ -188,8 +195,7 @@ def test_a_damaged_superseded_version_blocks_nothing(cli, batch):
     assert "settle the day again" not in run.err
 
 
-def test_verify_names_strays(cli, batch):
-    batch()
+def test_verify_names_strays(cli, settled):
     day = STORE / "days" / B
     strays = [day / "v1 (conflicted copy)", day.with_name(f"{B}-LAPTOP"), STORE / "days (1)"]
     for stray in strays:

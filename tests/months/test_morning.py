@@ -53,8 +53,7 @@ def test_a_day_is_no_failure_until_it_is_due(batch, monkeypatch, now, status):
     batch("--grace", 2, status=2)
 
 
-def test_an_unused_file_is_named_once_though_nothing_changed(batch):
-    batch()
+def test_an_unused_file_is_named_once_though_nothing_changed(batch, settled):
     write_rows(DATA / "true-up.csv", [{"When": n, "How much": 55} for n in range(30)])
     run = batch()
     assert (run.out + run.err).count("true-up.csv") == 1
@@ -62,8 +61,7 @@ def test_an_unused_file_is_named_once_though_nothing_changed(batch):
     assert batch(days=["--day", "2025-11-01"], status=3).err.count("true-up.csv") == 1
 
 
-def test_a_correction_under_another_name_is_not_passed_over(batch):
-    batch()
+def test_a_correction_under_another_name_is_not_passed_over(batch, settled):
     shutil.copy(DATA / "rt_load_RES.csv", DATA / "PSEG true-up.csv")
     edit("PSEG true-up.csv", ",49", ",55")
     run = batch("--prefer", "newest")
