@@ -144,7 +144,9 @@ def test_faults_of_interfaces_and_outages_are_in_one_report(clear):
 
 @pytest.mark.parametrize("penalty", [2000, inf])
 def test_angles_in_the_program_give_what_distribution_factors_give(penalty, tmp_path, monkeypatch):
-    case = reference.write(reference.random_case(4, buses=30), tmp_path / "case")
+    made = reference.random_case(4, buses=30)
+    made.lines = [(*branch[:5], round(branch[5] / 2.5, 3)) for branch in made.lines]
+    case = reference.write(made, tmp_path / "case")
     dense = Results(case, "da", flow_penalty=penalty)
     monkeypatch.setattr(flow_limits.FlowLimits, "_is_too_dense", lambda self, _: bool(self.held))
     sparse = Results(case, "da", flow_penalty=penalty)

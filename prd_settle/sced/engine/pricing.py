@@ -15,14 +15,14 @@ from prd_settle.errors import RunError
 from prd_settle.sced.arrays import MW_TOLERANCE, Floats
 from prd_settle.sced.case.model import Case
 from prd_settle.sced.case.outages import Topology
-from prd_settle.sced.engine.highs import Optimum
 from prd_settle.sced.engine.integer import Choice
 from prd_settle.sced.engine.interval import Dispatch, Interval, Prices, Slacks
 from prd_settle.sced.engine.power_flow import PowerFlow
 from prd_settle.sced.engine.program import Program, shortage_price
 from prd_settle.sced.engine.security import Security
-from prd_settle.sced.engine.solver import Solver
+from prd_settle.sced.engine.solver import Solved, Solver
 
+SOFTEN_LIMITS = "Give a finite --flow-penalty, and binding_constraints will name the branch."
 _TRACE_MW = 1e-4
 
 
@@ -43,34 +43,42 @@ class Pricer:
     def clear(self, interval: Interval) -> tuple[Dispatch, Prices]:
         """The dispatch of least cost, and its prices. Under an hourly forecast most repeat."""
         if not (self._last and self._last[0].is_like(interval)):
-            self._last = interval, self._clear(interval)
+            if not (cleared := self.priced(interval)):
+                raise RunError(
+                    "phase shifts or angle limits put a branch over its limit, whatever the "
+                    f"dispatch.\n  {SOFTEN_LIMITS}"
+                )
+            self._last = interval, cleared
         return self._last[1]
 
-    def _clear(self, interval: Interval) -> tuple[Dispatch, Prices]:
-        solver, dispatch, optimum = self._solve(interval)
+    def priced(self, interval: Interval) -> tuple[Dispatch, Prices] | None:
+        """The same, or None if no dispatch is within the hard limits and `interval.most`."""
+        if not (solved := self._solve(interval)):
+            return None
+        dispatch = solved.dispatch
         if interval.supply.bends.is_curved.any():
             interval = replace(interval, tangent_at=dispatch.steps.units.sum(axis=1))
-            solver, _, optimum = self._solve(interval)
-        if optimum.has_other_duals:
-            return dispatch, self._tie_prices(interval, dispatch)
-        return dispatch, solver.prices(optimum.duals)
+            solved = self._solve(interval) or solved
+        tie_prices = self._tie_prices(interval, dispatch) if solved.has_other_duals else None
+        return dispatch, tie_prices or solved.prices
 
-    def _tie_prices(self, interval: Interval, exact: Dispatch) -> Prices:
-        def nudged(signs: Floats) -> tuple[bool, Prices]:
+    def _tie_prices(self, interval: Interval, exact: Dispatch) -> Prices | None:
+        def nudged(signs: Floats) -> Solved | None:
             trace = self._case.at_buses(self._case.places.islands, signs * _TRACE_MW)
-            solver, dispatch, optimum = self._solve(_with_more_load(interval, trace))
-            return self.brings_in_slack(dispatch, exact), solver.prices(optimum.duals)
+            return self._solve(_with_more_load(interval, trace))
+
+        def is_stuck(solved: Solved | None) -> bool:
+            return not solved or self.brings_in_slack(solved.dispatch, exact)
 
         signs = np.ones(len(self._has_load))
-        is_stuck, prices = nudged(signs)
-        if not is_stuck:
-            return prices
-        for island in np.flatnonzero(self._has_load):
-            alone = (np.arange(len(signs)) == island).astype(float)
-            # Where load can move neither up nor down, the cost of the next MW stands.
-            if (len(signs) == 1 or nudged(alone)[0]) and not nudged(-alone)[0]:
-                signs[island] = -1
-        return nudged(signs)[1]
+        if is_stuck(solved := nudged(signs)):
+            for island in np.flatnonzero(self._has_load):
+                alone = (np.arange(len(signs)) == island).astype(float)
+                # Where load can move neither up nor down, the cost of the next MW stands.
+                if (len(signs) == 1 or is_stuck(nudged(alone))) and not is_stuck(nudged(-alone)):
+                    signs[island] = -1
+            solved = nudged(signs)
+        return solved.prices if solved else None
 
     def brings_in_slack(self, dispatch: Dispatch, before: Dispatch) -> bool:
         """Whether it has a slack on an island, path or service that had none before."""
@@ -84,26 +92,18 @@ class Pricer:
 
     def dispatch(self, interval: Interval, choice: Choice | None = None) -> Dispatch | None:
         """The dispatch of least cost within `interval.most`, in whole blocks if given a choice."""
-        most = interval.most
-        may_shed = most is None or most.shortage.sum() + most.surplus.sum() > MW_TOLERANCE
+        may_shed = interval.most is None or _is_unbalanced(interval.most)
         solver = self._solver(self._sheds_by_bus and may_shed)
         if choice:
             return solver.solve_with_blocks(interval, choice)
         solved = solver.solve(interval)
-        return solved[0] if solved else None
+        return solved.dispatch if solved else None
 
-    def _solve(self, interval: Interval) -> tuple[Solver, Dispatch, Optimum]:
-        for is_local in (False, True):
-            solver = self._solver(is_local)
-            if solved := solver.solve(interval):
-                slacks = solved[0].slacks
-                is_balanced = slacks.shortage.sum() + slacks.surplus.sum() < MW_TOLERANCE
-                if is_balanced or is_local or not self._sheds_by_bus:
-                    return solver, *solved
-        raise RunError(
-            "phase shifts or angle limits put a branch over its limit, whatever the dispatch.\n"
-            "  Give a finite --flow-penalty, and binding_constraints will name the branch."
-        )
+    def _solve(self, interval: Interval) -> Solved | None:
+        solved = self._solver(is_local=False).solve(interval)
+        if solved and not (self._sheds_by_bus and _is_unbalanced(solved.dispatch.slacks)):
+            return solved
+        return self._solver(is_local=True).solve(interval)
 
     def _solver(self, is_local: bool) -> Solver:
         if is_local not in self._solvers:
@@ -112,6 +112,10 @@ class Pricer:
                 self._case, program, self._power_flow, self.security, self._flow_penalty
             )
         return self._solvers[is_local]
+
+
+def _is_unbalanced(slacks: Slacks[Floats]) -> bool:
+    return bool(slacks.shortage.sum() + slacks.surplus.sum() > MW_TOLERANCE)
 
 
 def _with_more_load(interval: Interval, trace: Floats) -> Interval:

@@ -17,7 +17,7 @@ from prd_settle.sced.arrays import MW_TOLERANCE, Flags, Floats
 from prd_settle.sced.case.model import Case
 from prd_settle.sced.engine.integer import Choice
 from prd_settle.sced.engine.interval import Dispatch, Interval, Prices, Slacks, Steps, filled
-from prd_settle.sced.engine.pricing import Pricer
+from prd_settle.sced.engine.pricing import SOFTEN_LIMITS, Pricer
 
 _TRIED_EVERY_WAY = 3  # with more blocks than this partly on, only two ways are tried
 
@@ -57,8 +57,11 @@ def whole_bands(
     dispatch = dispatch or _with_least_slack(pricer, interval, most, case.prd.is_block)
     if not pricer.brings_in_slack(dispatch, relaxed):
         return Whole(dispatch, prices)
+    # With these bands, and only the slacks that they need, the interval is cleared like any other.
     chosen = _with_prd(interval, _fixed(prd, dispatch.steps.prd, ~is_block))
-    return Whole(dispatch, pricer.clear(replace(chosen, most=None))[1], is_forced=True)
+    needed = (np.where(np.abs(mw) > MW_TOLERANCE / 1e3, np.inf, 0) for mw in dispatch.slacks)
+    cleared = pricer.priced(replace(chosen, most=Slacks(*needed)))
+    return Whole(*(cleared or pricer.clear(replace(chosen, most=None))), is_forced=True)
 
 
 def _rounded(
@@ -120,10 +123,7 @@ def _with_least_slack(
     for kind in Slacks._fields:
         choice = Choice(is_block, in_order=False, least=kind)
         if not (found := pricer.dispatch(replace(interval, most=most), choice)):
-            raise RunError(
-                "no choice of whole bands keeps every flow within its limit.\n"
-                "  Give a finite --flow-penalty, and binding_constraints will name the branch."
-            )
+            raise RunError(f"no choice of whole bands meets every flow limit.\n  {SOFTEN_LIMITS}")
         least, before = getattr(found.slacks, kind), getattr(relaxed, kind)
         most = most._replace(**{kind: np.where(np.abs(least) > np.abs(before), least, before)})
     assert found is not None

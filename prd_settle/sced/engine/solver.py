@@ -1,17 +1,27 @@
 """Solving an interval within every flow limit, while holding only the few limits that matter."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from prd_settle.sced.arrays import PRICE_TOLERANCE, Floats
 from prd_settle.sced.case.model import Case
 from prd_settle.sced.engine.curved_costs import CurvedCosts
 from prd_settle.sced.engine.flow_limits import FlowLimits
-from prd_settle.sced.engine.highs import LinearProgram, Optimum
+from prd_settle.sced.engine.highs import LinearProgram
 from prd_settle.sced.engine.integer import Choice, choose_bands
 from prd_settle.sced.engine.interval import Dispatch, Interval, Prices, Slacks
 from prd_settle.sced.engine.power_flow import PowerFlow
 from prd_settle.sced.engine.program import Program
 from prd_settle.sced.engine.security import Security
+
+
+class Solved(NamedTuple):
+    """An optimum. Its prices may be one set of several."""
+
+    dispatch: Dispatch
+    prices: Prices
+    has_other_duals: bool
 
 
 class Solver:
@@ -31,8 +41,8 @@ class Solver:
         self._curves = CurvedCosts(self._lp, *program.curved_outputs())
         self._limits = FlowLimits(self._lp, program, power_flow, security, flow_penalty)
 
-    def solve(self, interval: Interval) -> tuple[Dispatch, Optimum] | None:
-        """The dispatch and the optimum for `prices`, or None if no dispatch meets the limits."""
+    def solve(self, interval: Interval) -> Solved | None:
+        """The optimum, or None if no dispatch meets the limits."""
         self._start(interval)
         while optimum := self._lp.solve():
             dispatch = self._dispatch(optimum.values, interval)
@@ -40,7 +50,7 @@ class Solver:
                 self._curves.forget_costs()
             elif not self._curves.refine(optimum.values):
                 self._limits.note_room(dispatch.flows, interval.limit_mw)
-                return dispatch, optimum
+                return Solved(dispatch, self._prices(optimum.duals), optimum.has_other_duals)
         return None
 
     def solve_with_blocks(self, interval: Interval, choice: Choice) -> Dispatch | None:
@@ -95,8 +105,8 @@ class Solver:
             Slacks(shortage, overload, surplus, values[program.service_shortage]),
         )
 
-    def prices(self, duals: Floats) -> Prices:
-        """LMP = the island's balance dual + Σ limit dual × factor. Ask before the next solve."""
+    def _prices(self, duals: Floats) -> Prices:
+        """LMP = the island's balance dual + Σ limit dual × factor."""
         program, case, limits = self._program, self._case, self._limits
         of_limits = duals[limits.rows]
         congestion = self._power_flow.summed_factors(limits.weights.T @ of_limits)
