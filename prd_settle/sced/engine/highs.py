@@ -20,7 +20,6 @@ _CAREFUL_OPTIONS = {"presolve": "on", "solver": "ipm", "simplex_scale_strategy":
 _INTEGER_OPTIONS = {
     "presolve": "on",
     "solver": "choose",
-    "mip_rel_gap": 0.0,
     "mip_abs_gap": 1e-6,
     "mip_feasibility_tolerance": 1e-8,  # a block of 100 MW is whole to within a watt
     "mip_heuristic_run_feasibility_jump": False,  # most of a small program's time
@@ -157,11 +156,14 @@ class LinearProgram:
         inside += _count_inside(_floats(solution.row_value), self.rows)
         return Optimum(values, duals, has_other_duals=inside < len(duals))
 
-    def solve_in_integers(self, which: Ints) -> Floats | None:
-        """The best values found with these columns whole, or None if there are none at all."""
+    def solve_in_integers(self, which: Ints, gap: float) -> Floats | None:
+        """The best values found with these columns whole, or None if there are none at all.
+
+        The search ends once no others can save more than the share `gap` of their cost.
+        """
         kinds = np.full(len(which), int(highspy.HighsVarType.kInteger), dtype=np.uint8)
         self._highs.changeColsIntegrality(len(which), which.astype(np.int32), kinds)
-        self._set(_INTEGER_OPTIONS | {"mip_max_nodes": _MOST_NODES})
+        self._set(_INTEGER_OPTIONS | {"mip_max_nodes": _MOST_NODES, "mip_rel_gap": gap})
         status = self._run()
         if status == _Status.kSolutionLimit and not self._highs.getSolution().value_valid:
             self._set({"mip_max_nodes": highspy.kHighsIInf, "mip_max_improving_sols": 1})

@@ -9,6 +9,10 @@ from prd_settle.sced.arrays import MW_TOLERANCE, Flags, Floats, Ints
 from prd_settle.sced.engine.highs import LinearProgram
 from prd_settle.sced.engine.interval import Slacks
 
+# Among hundreds of blocks, proving the last ten-thousandth of the cost can take minutes.
+NEAR_ENOUGH = 1e-4
+_FEW_BLOCKS = 100
+
 
 class Choice(NamedTuple):
     """How the bands are to be chosen."""
@@ -41,7 +45,8 @@ def choose_bands(
         lp.add_rows(
             _differences(lp, is_off[cheaper], is_off[cheaper + 1], np.ones(len(cheaper))), 0
         )
-    if (values := lp.solve_in_integers(is_off)) is None:
+    gap = NEAR_ENOUGH if len(is_off) > _FEW_BLOCKS and not choice.least else 0
+    if (values := lp.solve_in_integers(is_off, gap)) is None:
         return None
     values[columns] = np.where(values[is_off] > 0.5, upper, lower)
     return values[:count]

@@ -15,7 +15,7 @@ import numpy as np
 from prd_settle.errors import RunError
 from prd_settle.sced.arrays import MW_TOLERANCE, Flags, Floats
 from prd_settle.sced.case.model import Case
-from prd_settle.sced.engine.integer import Choice
+from prd_settle.sced.engine.integer import NEAR_ENOUGH, Choice
 from prd_settle.sced.engine.interval import Dispatch, Interval, Prices, Slacks, Steps, filled
 from prd_settle.sced.engine.pricing import SOFTEN_LIMITS, Pricer
 
@@ -44,10 +44,11 @@ def whole_bands(
     interval = replace(_with_prd(interval, prd), most=most)
     tried = _rounded(case, pricer, interval, relaxed, prices, is_part)
     cheapest = min(filter(None, tried), key=lambda way: round(way.objective, 6), default=None)
-    if cheapest and all(tried):
-        return Whole(cheapest, prices)
     if cheapest:
         gap = cheapest.objective - relaxed.objective
+        if all(tried) or gap <= NEAR_ENOUGH * abs(relaxed.objective):
+            return Whole(cheapest, prices)
+        # A penalty has ruled out a way, and other bands may fill its place for less.
         hopeful = _within(gap, prd, mw, prices.lmp[case.prd.place], is_block)
         better = _exact(pricer, _with_prd(interval, hopeful), case.prd.is_block, in_order=True)
         return Whole(
