@@ -4,6 +4,7 @@ A cost is straight steps and, for a polynomial, a bend: its terms of the second 
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -60,7 +61,7 @@ class Bends:
 
     terms: Floats
 
-    @property
+    @cached_property
     def is_curved(self) -> Flags:
         """The units that have any."""
         return np.asarray(self.terms.any(axis=0))
@@ -71,6 +72,8 @@ class Bends:
 
     def at(self, mw: Floats, derivative: int = 0) -> Floats:
         """Each unit's $/h at its own output, or a derivative of that. Units are the last axis."""
+        if not self.is_curved.any():
+            return np.zeros_like(mw)
         terms = polynomial.polyder(self.terms, derivative)
         return np.asarray(polynomial.polyval(mw, terms, tensor=False), dtype=float)
 

@@ -35,10 +35,10 @@ class Load:
         load: Floats = self.load_shares @ self.load_mw[interval] + self.shunt_mw
         return load
 
-    def losses(self, interval: int) -> Floats:
+    def losses(self, interval: int) -> Floats | float:
         """The losses that are drawn at each bus."""
-        losses: Floats = self.loss_shares @ self.loss_mw[interval]
-        return losses
+        loss_mw = self.loss_mw[interval]
+        return np.asarray(self.loss_shares @ loss_mw) if loss_mw.any() else 0.0
 
     @property
     def mean_mw(self) -> Floats:

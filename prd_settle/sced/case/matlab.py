@@ -12,7 +12,7 @@ from prd_settle.errors import InputError, Problem
 SAVE_AGAIN = "Load the case in MATPOWER and write it with savecase, which leaves only numbers."
 COPY_AGAIN = "Download or copy the file again, whole."
 
-_NUMBER = r"(?:(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?|Inf|inf|NaN|nan|pi|true|false)"
+_NUMBER = r"(?:(?:\d+(?:\.\d*)?|\.\d+)(?:[eEdD][-+]?\d+)?|Inf|inf|NaN|nan|pi|true|false)"
 _TERM = rf"[-+]?(?:(?:sqrt)?\([-+]?)*{_NUMBER}\)*"
 # MATPOWER's own cases have such cells as 12/sqrt(3), in columns that a DC model does not use.
 _CONSTANT = re.compile(rf"{_TERM}(?:[-+*/^]{_TERM})*|'[\w.]*'")

@@ -90,14 +90,14 @@ class _Day:
 
     def _fixed_mw(self, n: int) -> Floats:
         case, supply = self._case, self._case.supply[n]
-        must_run = case.at_buses(case.network.unit_bus[supply.is_on], supply.min_mw[supply.is_on])
-        imports = case.at_buses(case.transactions.bus, case.transactions.mw[n])
-        return must_run + imports - case.load.at_buses(n) - case.load.losses(n)
+        buses = np.append(case.network.unit_bus[supply.is_on], case.transactions.bus)
+        supplied = np.append(supply.min_mw[supply.is_on], case.transactions.mw[n])
+        return case.at_buses(buses, supplied) - case.load.at_buses(n) - case.load.losses(n)
 
     def _ramped(self, n: int) -> Steps:
         """|output − the output before| ≤ ramp × minutes, as far as the unit's limits allow."""
         supply = self._case.supply[n]
-        if n == 0:
+        if n == 0 or np.isinf(supply.ramp_mw_per_min).all():
             return Steps(np.zeros_like(supply.width), supply.width, supply.price)
         above_min = self.outcome.unit_mw[n - 1] - supply.min_mw
         change = supply.ramp_mw_per_min * self._case.timeline.minutes

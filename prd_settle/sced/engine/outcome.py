@@ -67,8 +67,8 @@ class Outcome:
         self.service_shortage_mw[n] = slacks.service
         self.prd_reduction_mw[n] = dispatch.steps.prd.sum(axis=1)
         self.bid_reduction_mw[n] = dispatch.steps.bids.sum(axis=1)
-        load = forecast - case.at_buses(case.prd.place, self.prd_reduction_mw[n])
-        load -= case.at_buses(case.bids.place, self.bid_reduction_mw[n])
+        reductions = np.append(self.prd_reduction_mw[n], self.bid_reduction_mw[n])
+        load = forecast - case.at_buses(np.append(case.prd.place, case.bids.place), reductions)
         if slacks.shortage.any():
             load -= _unserved(load, slacks.shortage, case.topology[n].network.island)
         self.forecast_mw[n], self.load_mw[n] = forecast.sum(), load.sum()
@@ -89,8 +89,9 @@ class Outcome:
         is_over = dispatch.slacks.overload > _OVERLOAD_MW
         if len(over := np.flatnonzero(is_over)):
             allowed = limit_mw[:, over] + _OVERLOAD_MW
-            limits.update(security.worst(over, dispatch.flows, allowed))
             limits.update(security.worst(over, dispatch.flows, allowed, intact_only=True))
+            if self._case.topology[n].contingencies:
+                limits.update(security.worst(over, dispatch.flows, allowed))
         listed = sorted(limits)
         flows = security.flows_of(listed, dispatch.flows).tolist()
         for limit, flow in zip(listed, flows, strict=True):

@@ -90,6 +90,8 @@ def prd_terms(case: Case, interval: int, is_active: Flags, before: Floats, with_
 
 def emergency_floor(terms: Terms, lmp: Floats, is_block: Flags) -> Floats:
     """What §12.1.4 turns off: every band priced at or below the LMP, down to the MESL."""
+    if not terms.emergency_edges.any():
+        return np.zeros(len(lmp))
     is_due = must_curtail(terms.steps.price, lmp[:, None] + PRICE_TOLERANCE) & (terms.curve > 0)
     floor = (terms.emergency_edges * is_due).max(axis=1)
     return np.where(is_block, _edge_at_least(np.cumsum(terms.responsive, axis=1), floor), floor)
@@ -98,10 +100,11 @@ def emergency_floor(terms: Terms, lmp: Floats, is_block: Flags) -> Floats:
 def held_by(terms: Terms, is_active: Flags, lmp: Floats, reduction: Floats) -> Ints:
     """For each PRD, what keeps this reduction off its curve at this LMP."""
     margin = lmp[:, None] - terms.steps.price
+    must_be_off, may_be_off = margin > PRICE_TOLERANCE, margin >= -PRICE_TOLERANCE
 
     def fits(upper: Floats, lower: Floats | float = 0.0) -> Flags:
-        least = np.where(margin > PRICE_TOLERANCE, upper, lower).sum(axis=1) - _ON_CURVE_MW
-        most = np.where(margin >= -PRICE_TOLERANCE, upper, lower).sum(axis=1) + _ON_CURVE_MW
+        least = np.where(must_be_off, upper, lower).sum(axis=1) - _ON_CURVE_MW
+        most = np.where(may_be_off, upper, lower).sum(axis=1) + _ON_CURVE_MW
         is_within: Flags = (least <= reduction) & (reduction <= most)
         return is_within
 

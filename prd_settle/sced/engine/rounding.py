@@ -34,6 +34,8 @@ def whole_bands(
     case: Case, pricer: Pricer, interval: Interval, relaxed: Dispatch, prices: Prices, floor: Floats
 ) -> Whole:
     """The cheapest dispatch found with whole blocks, and each PRD down by its `floor` or more."""
+    if not case.prd.is_block.any() and not floor.any():
+        return Whole(relaxed, prices)
     prd, mw = interval.steps.prd, relaxed.steps.prd
     prd = replace(prd, lower=np.maximum(prd.lower, filled(prd.upper, floor)))
     is_block = case.prd.is_block[:, None]

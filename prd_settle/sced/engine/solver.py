@@ -109,7 +109,7 @@ class Solver:
         """LMP = the island's balance dual + Σ limit dual × factor."""
         program, case, limits = self._program, self._case, self._limits
         of_limits = duals[limits.rows]
-        congestion = self._power_flow.summed_factors(limits.weights.T @ of_limits)
+        congestion = self._power_flow.summed_factors(limits.branch_weights @ of_limits)
         lmp = duals[program.balance][case.network.island] + congestion
         shadow = zip(limits.held, (-of_limits).tolist(), strict=True)
         return Prices(

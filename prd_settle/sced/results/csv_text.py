@@ -1,12 +1,14 @@
 """A result table as CSV, straight from its arrays.
 
-A day on a large network is millions of rows of a few shapes of cell. Spelling them by table lookup
-takes a third of the time of handing them to DuckDB, and no copy of the whole table.
+A day on a large network is millions of rows of a few shapes of cell. They are spelt by table lookup,
+a few intervals at a time, so that the table is never copied whole.
 """
 
 import csv
 import io
+from collections import deque
 from collections.abc import Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -22,6 +24,7 @@ from prd_settle.sced.results.columns import Coded, Exact
 Piece: TypeAlias = NDArray[np.bytes_]
 
 _ROWS_AT_ONCE = 16_000  # few enough to stay in the processor's cache
+_PARTS_A_JOB = 12
 _DIGITS = np.array([b"%03d" % n for n in range(1000)], dtype="S4")
 _AFTER_POINT = np.array([b".%03d" % n for n in range(1000)], dtype="S4")
 _CENTS = np.array([b".%02d" % n for n in range(100)], dtype="S4")
@@ -38,10 +41,11 @@ def write_table(path: Path, columns: Mapping[str, Any], rows: Flags | None) -> N
     step = max(_ROWS_AT_ONCE // max(int(np.prod(shape[1:])), 1), 1)
     # What is the same in every interval is spelt once.
     same = [None if _by_interval(_array(c), shape) else _pieces(c, slice(None)) for c in cells]
-    lines, comma, newline = _Lines(), np.array(b","), np.array(b"\n")
-    with path.open("wb") as file:
-        file.write(",".join(columns).encode() + b"\n")
-        for start in range(0, shape[0], step):
+    comma, newline = np.array(b","), np.array(b"\n")
+
+    def text(first: int) -> list[bytes]:
+        lines, texts = _Lines(), []
+        for start in range(first, min(first + step * _PARTS_A_JOB, shape[0]), step):
             part, pieces = slice(start, start + step), []
             for cell, spelt in zip(cells, same, strict=True):
                 pieces += [*(spelt or _pieces(cell, part)), comma]
@@ -49,7 +53,18 @@ def write_table(path: Path, columns: Mapping[str, Any], rows: Flags | None) -> N
             table = lines.of(pieces, (min(step, shape[0] - start), *shape[1:]))
             if rows is not None:
                 table = table[np.broadcast_to(rows, shape)[part]]
-            file.write(table.tobytes().translate(None, b"\0"))
+            texts.append(table.tobytes().translate(None, b"\0"))
+        return texts
+
+    with path.open("wb") as file, ThreadPoolExecutor(2) as pool:
+        file.write(",".join(columns).encode() + b"\n")
+        jobs: deque[Future[list[bytes]]] = deque()
+        for first in range(0, shape[0], step * _PARTS_A_JOB):
+            jobs.append(pool.submit(text, first))
+            if len(jobs) > 2:  # so that a slow disk does not leave the whole text in memory
+                file.writelines(jobs.popleft().result())
+        for job in jobs:
+            file.writelines(job.result())
 
 
 class _Lines:

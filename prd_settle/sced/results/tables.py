@@ -58,7 +58,7 @@ def _time(case: Case, intervals: Ints | None = None, *, hour: bool = True) -> di
 
 def _lmp(case: Case, outcome: Outcome) -> Result:
     order = np.argsort(case.places.pnode_id)
-    lmp, energy = exact(outcome.lmp[:, order]), exact(outcome.system_price[:, None])
+    lmp, energy = exact(outcome.lmp.take(order, axis=1)), exact(outcome.system_price[:, None])
     columns = {
         "pnode_id": case.places.pnode_id[order],
         "lmp": lmp,
