@@ -51,7 +51,8 @@ def test_a_file_that_cannot_be_read(text, said, tmp_path):
 
 def test_the_ways_that_matlab_lets_a_file_be_written(tmp_path):
     text = (
-        "function s = x\r\n%{\r\n%{\r\n%}\r\ns.bus = [9];\r\n%}\r\ns.baseMVA = 1e2; s.version = '2';\r\n"
+        "function s = x\r\n%{\r\n%{\r\n%}\r\ns.bus = [9];\r\n%}\r\n"
+        "s.baseMVA = 1e2; s.version = '2';\r\n"
         "s.bus = [1, 3, 0, 0, 0, 12/sqrt(3); 2 1 ... the load ]\r\n 5e1 0 0 1 % [MW]; é\r\n];\r\n"
         "s.gen = [1 0 0 Inf -Inf 1 100 1 100 0];\r\ns.branch = [];\r\n"
         "s.bus_name = {'a}; 5%';'it''s'};\r\nkv = 230; s.if.bus = 3;\r\nreturn;\r\nend\r\n"

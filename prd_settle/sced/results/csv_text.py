@@ -1,7 +1,7 @@
 """A result table as CSV, straight from its arrays.
 
-A day on a large network is millions of rows of a few shapes of cell. They are spelt by table lookup,
-a few intervals at a time, so that the table is never copied whole.
+A day on a large network is millions of rows of a few shapes of cell. They are spelt by table
+lookup, a few intervals at a time, so that the table is never copied whole.
 """
 
 import csv
