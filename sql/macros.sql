@@ -42,3 +42,17 @@ from_millionths(rounded_quotient(
     millionths(price) * (part::decimal(38, 12) * 1000000000000)::hugeint,
     millionths(whole)::hugeint * 1000000
 ));
+
+-- What a meter system writes for "no reading": -999, 9999, -9999.9, -32768. It may have been read
+-- as kW, or as the energy of an interval of so many minutes.
+create macro is_sentinel(figure, minutes) as
+regexp_matches(
+    concat_ws(
+        ' ',
+        figure::double,
+        round(figure::double * 1000, 6),
+        round(figure::double * coalesce(minutes, 60) / 60, 6),
+        round(figure::double * coalesce(minutes, 60) / 0.06, 6)
+    ),
+    '(^| )(-999\.0|-?999\.9+|-?9{4,}\.(0|9+)|-?(3276[78]|65535)\.0)( |$)'
+);

@@ -44,6 +44,17 @@ _OF_LISTS = (
     *("left out", "no plc_mw", "no nspl_mw", "losses not shown", "no registration"),
     *("early bilateral", "absent reconciliation"),
 )
+# Likewise, but only where their own words would name another account.
+_OF_DOUBTS = {
+    "implausible load": "Some load or demand is implausible, and may be in the wrong unit.",
+    "implausible figure": "A quantity or a rate in the input is implausible.",
+    "priority": "One input file replaces another, by its priority.",
+    "copy": "A series is in two files, and is counted once.",
+    "possible copy": "Two files may give one quantity, and both are used.",
+    "unrepeated rows": "Two files repeat each other but for some rows, which are used.",
+    "total": "A series that is the sum of the others is left out as their total.",
+    "possible total": "A series may be the total of the others, and is used as well as them.",
+}
 
 
 class Provenance:
@@ -106,6 +117,9 @@ class Provenance:
         is_safe = named <= self._own and not is_cut and file == warning.file
         if is_safe and (is_named or is_for_all):
             return warning
+        if kind in _OF_DOUBTS and (is_named or is_cut):
+            unsure = "" if is_named else " This may concern other accounts only."
+            return Problem(_OF_DOUBTS[kind] + unsure, warning.remedy, kind=kind)
         cause = f"The input gave a warning that concerns this account ({kind})."
         return Problem(cause, "See the full statement.", kind=kind) if is_named else None
 

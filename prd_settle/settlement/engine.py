@@ -15,7 +15,14 @@ from prd_settle.market.rules import Dated, Rules
 from prd_settle.market.zones import ZONES
 from prd_settle.programs.curve_rules import rising_prices
 from prd_settle.programs.curves import model_prd_by_day
-from prd_settle.settlement import completeness, invoice, invoice_notices, notices, runner
+from prd_settle.settlement import (
+    completeness,
+    invoice,
+    invoice_notices,
+    notices,
+    plausibility,
+    runner,
+)
 from prd_settle.settlement.findings import findings_by_day
 from prd_settle.settlement.results import KEYS, DayRecord, Options, Results
 
@@ -27,6 +34,7 @@ POSITIONS = (
     "determinants/needed_prices",
     "results/prices",
     "staging/day_statuses",
+    "staging/file_figures",
 )
 DETERMINANTS = (
     "determinants/regional_rates",
@@ -90,7 +98,8 @@ def check_days(data: Tables, options: Mapping[date, Options]) -> list[CheckedDay
             *invoice_notices.problems(found),
             *completeness.problems(found),
         )
-        warnings = (*notices.warnings(found), *warnings_of([*curves, *found.faults]))
+        doubts = (*plausibility.warnings(found), *notices.warnings(found))
+        warnings = (*doubts, *warnings_of([*curves, *found.faults]))
         status = PriceStatus(found.overview["price_status"])
         is_final = next((row["is_final"] for row in found.gaps["finality"]), None)
         record = DayRecord(found.day, found.options, status, warnings, sources, None, is_final)

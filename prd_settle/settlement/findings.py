@@ -22,6 +22,8 @@ GAPS = (
     "price_files",
     "rates",
     "finality",
+    "odd_load",
+    "odd_figures",
 )
 _NEEDED = {
     "da_lmp": "from needed_prices where needs_da",

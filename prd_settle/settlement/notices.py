@@ -113,8 +113,9 @@ def _of_series(found: DayFindings) -> Iterator[Problem]:
             kind="absent demand",
         )
     if overlaps := found.gaps["overlaps"]:
+        files = dict.fromkeys(file for place in overlaps for file in place["files"])
         yield Problem(
-            f"Rows of {listing(overlaps[0]['files'])} are added together for "
+            f"Rows of {listing(files)} are added together for "
             f"{listing(dict.fromkeys(map(name_of, overlaps)))}, and may count one quantity twice.",
             "If they are separate, give each row a meter_id or bid_id; if not, remove one file.",
             kind="possible double count",

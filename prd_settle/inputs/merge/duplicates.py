@@ -1,13 +1,22 @@
 """Choosing among rows with one key: by what the rows say, or by the user's rule, or not at all."""
 
+from collections.abc import Iterator
+from datetime import date
 from typing import Any
 
 from prd_settle.database import Connection, is_one_of, quoted, records, scalar
-from prd_settle.errors import Problem
+from prd_settle.errors import Problem, listing
+from prd_settle.file_entries import IN_ENTRY
 from prd_settle.inputs.faults import Fault
+from prd_settle.inputs.merge import series
 from prd_settle.inputs.tables.schema import TIME, Table
 from prd_settle.market import calendar
 from prd_settle.market.choices import Prefer
+
+CHOOSE_A_FILE = (
+    f"Remove the outdated file; or set priority = 1 for the right one {IN_ENTRY}; "
+    "or use --prefer newest."
+)
 
 
 def standing_columns(table: Table) -> str:
@@ -33,16 +42,13 @@ def keep_one_of_each(con: Connection, table: Table, rows: str, prefer: Prefer) -
     faults = _repeats_in_one_file(con, table, key)
     conflicts = _conflicts(con, table, key)
     if conflicts and prefer is Prefer.NEWEST:
-        firsts = {conflict.first: conflict for conflict in reversed(conflicts)}
+        days = is_one_of({conflict.first for conflict in conflicts})
+        faults += _of_newest(con, table, key, days)
         con.execute(
             "create or replace temp table rivals as from rivals qualify "
-            f"modified = max(modified) over ({same_key}) or not {is_one_of(firsts)}"
+            f"modified = max(modified) over ({same_key}) or not {days}"
         )
         conflicts = _conflicts(con, table, key)
-        cause = f"files of {table.name} disagree, and the newest was taken. The first such row: "
-        for day, first in firsts.items():
-            warning = Problem(cause + first.problem.headline, kind="newest file")
-            faults.append(Fault(warning, table.name, day, day, is_warning=True))
     fullest = "(congestion is null)::int + (loss is null)::int, " * table.is_prices
     fullest += "with_losses_mw is null, " * (table.name == "rt_load")
     if table.fills_blanks:
@@ -55,6 +61,35 @@ def keep_one_of_each(con: Connection, table: Table, rows: str, prefer: Prefer) -
         f"row_number() over ({same_key} order by {fullest} source_file, source_row) = 1"
     )
     return faults + conflicts
+
+
+def newest_taken(table: Table, day: date | None, winner: str, loser: str, names: str) -> Fault:
+    """The warning that `--prefer newest` has decided between two files."""
+    problem = Problem(
+        f"was taken, as the newest, in place of {loser}, which disagrees with it for {names}.",
+        "Saving a file again makes it the newest. To rank files whatever their dates, set "
+        f"priority = 1 for the right one {IN_ENTRY}.",
+        winner,
+        kind="newest file",
+    )
+    return Fault(problem, table.name, day, day, is_warning=True)
+
+
+def _of_newest(con: Connection, table: Table, key: str, days: str) -> Iterator[Fault]:
+    said = series.hash_of(series.values_of(table))
+    columns = "".join(f", {quoted(name)}" for name in series.key_of(table))
+    beaten = records(
+        con,
+        f"""select distinct operating_day, winner, source_file{columns} from (
+            select *, first(source_file) over newest as winner from rivals where {days}
+            window newest as (partition by {key} order by modified desc, source_file)
+            qualify modified < first(modified) over newest and {said} != first({said}) over newest
+        ) order by all""",
+    )
+    for rows in series.grouped(beaten, lambda row: tuple(row.values())[:3]):
+        day, winner, loser, *_ = rows[0].values()
+        names = (series.name_of({n: row[n] for n in series.key_of(table)}) for row in rows)
+        yield newest_taken(table, day, winner, loser, listing(names))
 
 
 def _repeats_in_one_file(con: Connection, table: Table, key: str) -> list[Fault]:
@@ -94,7 +129,7 @@ def _conflicts(con: Connection, table: Table, key: str) -> list[Fault]:
                 if table.has_period
                 else "Delete the row that is wrong."
                 if in_one_file
-                else "Remove the outdated file, or use --prefer newest.",
+                else CHOOSE_A_FILE,
                 other["source_file"],
                 other["source_row"],
                 "two values",

@@ -1,10 +1,14 @@
 """An hour that a series has in two grains, such as 60 and 5 minutes, is taken whole from one."""
 
+from collections.abc import Iterator
+from datetime import date
 from typing import Any
 
-from prd_settle.database import Connection, quoted, records, scalar
-from prd_settle.errors import Problem
+from prd_settle.database import Connection, literal, quoted, records, scalar
+from prd_settle.errors import Problem, listing
 from prd_settle.inputs.faults import Fault
+from prd_settle.inputs.merge import series
+from prd_settle.inputs.merge.duplicates import CHOOSE_A_FILE, newest_taken
 from prd_settle.inputs.tables.schema import TIME, Kind, Table
 from prd_settle.market import calendar
 from prd_settle.market.choices import Prefer
@@ -22,12 +26,16 @@ def one_grain(con: Connection, table: Table, rows: str, prefer: Prefer) -> tuple
     decided = " ".join(
         f"when min({rank}) < max({rank}) then arg_max(minutes, {rank})" for rank in ranks
     )
+    by_date = " and ".join(f"(min({rank}) < max({rank})) is not true" for rank in ranks[:2])
     series_hour = f"({key}, date_trunc('hour', {TIME}))"
+    cells = (f"{literal(name)}: {quoted(name)}" for name in table.key)
+    named = f"{{{', '.join(cells)}}}" if table.key else "null"
     name = f"grains_{table.name}"
     con.execute(
         f"""create or replace table {name} as
         with by_grain as (
-            select {series_hour} as series_hour, minutes, min({TIME}) as start,
+            select {series_hour} as series_hour, {named} as series_key, minutes,
+                min({TIME}) as start,
                 max(minute({TIME})) as last_minute, min((source_file, source_row)) as first_row,
                 avg({value}) as mean, {", ".join(f"max({rank}) as {rank}" for rank in ranks)}
             from ({rows}) group by all
@@ -39,14 +47,30 @@ def one_grain(con: Connection, table: Table, rows: str, prefer: Prefer) -> tuple
                 when max(last_minute) = 0 then coarsest -- the lone row with which an export ends
                 {decided}
                 when max(mean) - min(mean) <= {_SAME_MW} then finest
-            end as winner
+            end as winner,
+            any_value(series_key) as series_key,
+            max(last_minute) > 0 and max(mean) - min(mean) > {_SAME_MW}
+                and {by_date} as is_by_date
         from by_grain group by series_hour having count(*) > 1"""
     )
     undecided = records(con, f"from {name} where winner is null order by coarse_row")
     losers = (
         f"from {name} where series_hour = {series_hour} and coalesce(winner, finest) != minutes"
     )
-    return f"from ({rows}) where not exists ({losers})", [_fault(table, h) for h in undecided]
+    faults = [_fault(table, hour) for hour in undecided]
+    dated = records(con, f"from {name} where winner is not null and is_by_date order by fine_row")
+    return f"from ({rows}) where not exists ({losers})", [*faults, *_of_newest(table, dated)]
+
+
+def _of_newest(table: Table, hours: list[dict[str, Any]]) -> Iterator[Fault]:
+    def contest(hour: dict[str, Any]) -> tuple[date, str, str]:
+        fine, coarse = hour["fine_row"][0], hour["coarse_row"][0]
+        files = (fine, coarse) if hour["winner"] == hour["finest"] else (coarse, fine)
+        return calendar.operating_day(hour["hour_start"]), *files
+
+    for alike in series.grouped(hours, contest):
+        names = dict.fromkeys(series.name_of(hour["series_key"] or {}) for hour in alike)
+        yield newest_taken(table, *contest(alike[0]), listing(names))
 
 
 def _fault(table: Table, hour: dict[str, Any]) -> Fault:
@@ -59,6 +83,5 @@ def _fault(table: Table, hour: dict[str, Any]) -> Fault:
         f"gives {calendar.describe(start)} {coarse} of the {fine}-minute values in "
         f"{hour['fine_row'][0]}."
     )
-    remedy = "Remove the outdated file, or use --prefer newest."
     day = calendar.operating_day(start)
-    return Fault(Problem(cause, remedy, file, row, "two values"), table.name, day, day)
+    return Fault(Problem(cause, CHOOSE_A_FILE, file, row, "two values"), table.name, day, day)

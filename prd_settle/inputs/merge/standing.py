@@ -15,7 +15,9 @@ from prd_settle.inputs.merge.duplicates import keep_one_of_each, standing_column
 from prd_settle.inputs.merge.grains import one_grain
 from prd_settle.inputs.merge.modeled import Replaced, with_modeled_first
 from prd_settle.inputs.merge.other_days import make_shown_terms
+from prd_settle.inputs.merge.rivals import Outcome, among_files, without_void
 from prd_settle.inputs.merge.tables import Tables, create_calendar
+from prd_settle.inputs.merge.totals import take_out_totals
 from prd_settle.inputs.rows.sources import Source
 from prd_settle.inputs.rows.typed_rows import TypedRows
 from prd_settle.inputs.tables import ALL_TABLES
@@ -28,13 +30,13 @@ def tables_of(typed: TypedRows, days: date | Sequence[date] | None, config: Conf
     with ExitStack() as stack:
         con = stack.enter_context(database.workspace(typed.con))
         create_calendar(con, days)
-        of_merging, replaced = _fill(con, typed, days, config)
+        of_merging, replaced, outcomes = _fill(con, typed, days, config)
         counts = (f"(select count(*) from {name})" for name in typed.tables)
         typed.make_room(database.scalar(con, f"select {' + '.join(['0', *counts])}"))
 
         def faults() -> list[Fault]:
             every = (
-                *typed.faults,
+                *without_void(con, typed.faults, outcomes),
                 *of_merging,
                 *(Fault(w, "", is_warning=True) for w in unused_files(typed.sources)),
             )
@@ -57,7 +59,7 @@ def rows_by_day(typed: TypedRows, days: Sequence[date]) -> Counter[date]:
 
 def _fill(
     con: Connection, typed: TypedRows, days: Sequence[date], config: Config
-) -> tuple[list[Fault], Replaced]:
+) -> tuple[list[Fault], Replaced, dict[str, Outcome]]:
     rows = _rows_of_days(typed, days)
     hubs = zones.declared_hubs(con) if ALL_TABLES["pricing_points"] in rows else []
     hubs += zones.zones_of_case(con) if ALL_TABLES["buses"] in rows else []
@@ -65,26 +67,32 @@ def _fill(
     faults = names.name_faults(con, rows, hubs, "prd_registrations" in typed.tables, bool(days))
     rows, of_modeled, replaced = with_modeled_first(con, rows, typed.sources)
     faults += of_modeled
-    for table in map(ALL_TABLES.__getitem__, typed.tables):
-        if table in rows:
-            faults += _make(con, table, rows[table], "da_demand" in typed.tables, config)
+    outcomes = {}
+    # Pricing points go first: they say where the series of the other tables are.
+    for name in sorted(typed.tables, key=lambda name: name != "pricing_points"):
+        if (table := ALL_TABLES[name]) in rows:
+            outcomes[name], found = _make(con, table, rows[table], typed, config)
+            faults += found
         else:
             empty = f"select {standing_columns(table)} from typed_{table.name} limit 0"
             con.execute(f"create table {table.name} as {empty}")
     make_shown_terms(con, typed.tables, [table.name for table in rows])
-    return faults, replaced
+    return [*faults, *take_out_totals(con, list(rows))], replaced, outcomes
 
 
 def _make(
-    con: Connection, table: Table, rows: str, has_demand: bool, config: Config
-) -> list[Fault]:
+    con: Connection, table: Table, rows: str, typed: TypedRows, config: Config
+) -> tuple[Outcome, list[Fault]]:
     unplaced: list[Fault] = []
     undecided: list[Fault] = []
     if table.name == "rt_load":
-        rows, unplaced = zones.with_zones_from_demand(con, rows, has_demand)
+        rows, unplaced = zones.with_zones_from_demand(con, rows, "da_demand" in typed.tables)
+    outcome = among_files(con, table, rows, typed)
+    rows = outcome.kept
     if table.timing is Timing.FIVE_MINUTE and table.needs_time and not table.is_prices:
         rows, undecided = one_grain(con, table, rows, config.prefer)
-    return [*unplaced, *undecided, *keep_one_of_each(con, table, rows, config.prefer)]
+    conflicts = keep_one_of_each(con, table, rows, config.prefer)
+    return outcome, [*unplaced, *outcome.faults, *undecided, *conflicts]
 
 
 def _rows_of_days(typed: TypedRows, days: Sequence[date]) -> dict[Table, str]:
