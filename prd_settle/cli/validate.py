@@ -10,6 +10,7 @@ import typer
 
 from prd_settle.cli import common
 from prd_settle.cli.common import print_table, say
+from prd_settle.cli.periods import Month, period
 from prd_settle.config import FILE_NAME, Config
 from prd_settle.errors import InputError, Problem
 from prd_settle.market import calendar
@@ -24,6 +25,9 @@ app = typer.Typer()
 def validate(
     inputs: common.Inputs = None,
     day: common.OptionalDay = None,
+    month: Month = None,
+    start: common.Start = None,
+    end: common.End = None,
     prefer: common.PreferOption = None,
     no_da_position: common.NoDaPosition = False,
     config_file: common.ConfigFile = None,
@@ -35,8 +39,9 @@ def validate(
     from prd_settle.settlement.readiness import survey
 
     config = common.settings(config_file, inputs, prefer=prefer)
+    first, last = period(day, month, start, end)
     with common.progress("Checking days") as progress:
-        found = survey(common.input_folders(config), day, config, no_da_position, progress)
+        found = survey(common.input_folders(config), first, last, config, no_da_position, progress)
     files = [
         (
             file.source.name,

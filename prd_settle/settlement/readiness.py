@@ -8,6 +8,7 @@ from prd_settle.config import Config
 from prd_settle.digest import Dated, digest
 from prd_settle.errors import Problem, day_spans
 from prd_settle.inputs import (
+    Fault,
     Location,
     Source,
     Tables,
@@ -53,16 +54,18 @@ class Survey:
 
 def survey(
     locations: Sequence[Location],
-    day: date | None,
+    first: date | None,
+    last: date | None,
     config: Config,
     no_da_position: bool,
     progress: Callable[[int, int], None],
 ) -> Survey:
-    """Check one day, or every day that has rows, just as settling it would."""
-    with read_rows(locations, list(ALL_TABLES.values()), config, day, day) as typed:
+    """Check one day, or each day of a range that has rows, just as settling it would."""
+    day = first if first == last else None
+    with read_rows(locations, list(ALL_TABLES.values()), config, first, last) as typed:
         files = [Contents(source, _covers(typed, source)) for source in typed.sources]
         own = tuple(table.name for table in INPUT_TABLES)
-        faults = [fault for fault in typed.faults if fault.bears_on(day)]
+        faults = [fault for fault in typed.faults if _overlaps(fault, first, last)]
         with_positions = [day] if day else _days(typed, _POSITIONS)
         days = sorted({*with_positions, *_days(typed, _PRICES)})
         # Each day reports the faults that bear on it. These are the ones that no day will.
@@ -86,12 +89,20 @@ def survey(
             warning = Problem(cause, "Download those days.", file, kind="skipped days")
             warnings.append((None, warning))
             states |= {each: "not ready: a gap in the data" for each in skipped if each not in days}
+    if (first or last) and not states:
+        cause, remedy = "No day of that range has demand, load or prices.", "Check the dates."
+        problems.append((None, Problem(cause, remedy, kind="no rows", missing=True)))
     if not any(contents.source.table for contents in files):
         remedy = "Start each file's name with its table's, such as rt_load.csv."
         problems.append((None, Problem("No file was taken for a table.", remedy)))
     stopping = {problem for _, problem in problems}
     remaining = [dated for dated in warnings if dated[1] not in stopping]
     return Survey(files, dict(sorted(states.items())), digest(problems), digest(remaining))
+
+
+def _overlaps(fault: Fault, first: date | None, last: date | None) -> bool:
+    start = max(fault.first or date.min, first or date.min)
+    return start <= min(fault.last or date.max, last or date.max)
 
 
 def _checked(

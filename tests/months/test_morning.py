@@ -11,6 +11,7 @@ import pytest
 from prd_settle.digest import digest
 from prd_settle.errors import Problem
 from prd_settle.market import calendar
+from prd_settle.settlement import readiness
 from prd_settle.store import drafts
 from tests.days import write_rows
 from tests.months.conftest import DATA, A, B, C, drop, edit
@@ -77,6 +78,16 @@ def test_one_cause_is_one_message_with_its_days(cli, command):
     said = [line for line in run.err.splitlines() if "PSGE" in line or "reserve rates" in line]
     assert run.status == 2 and len(said) == 2 + (command[0] == "validate")
     assert all(f"{A} to {C}" in line for line in said)
+
+
+def test_validate_takes_a_range_and_settles_no_day_that_has_only_prices(cli, monkeypatch):
+    check_days, checked = readiness.check_days, []
+    monkeypatch.setattr(readiness, "check_days", lambda t, o: checked.extend(o) or check_days(t, o))
+    edit("rt_load_COM.csv", f"{A},1,COM,PSEG,49", f"{A},1,COM,PSEG,x")
+    drop(C, *(f"{table}_{who}.csv" for table in ("da_demand", "rt_load") for who in ("COM", "RES")))
+    run = cli("validate", "--input", DATA, "--start", B)
+    assert (run.status, list(map(str, checked))) == (0, [B]) and "prices are whole" in run.out
+    assert "No day of that range" in cli("validate", "--input", DATA, "--month", "2025-11").err
 
 
 def test_a_run_ends_with_what_needs_a_person(batch):
