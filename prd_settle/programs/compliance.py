@@ -7,7 +7,7 @@ from datetime import date
 from functools import cached_property
 
 from prd_settle.config import Config
-from prd_settle.errors import InputError, Problem, listing
+from prd_settle.errors import InputError, Problem, day_spans, listing
 from prd_settle.inputs import Location, Tables, read_rows, tables_of
 from prd_settle.inputs.tables.invoice import CAPACITY_RATES, PRD_COMMITMENTS
 from prd_settle.inputs.tables.programs import EMERGENCY_EVENTS, PRD_LOAD, TEST
@@ -56,6 +56,7 @@ class Compliance:
     on_dispatch: set[str] = field(default_factory=set)
     price_statuses: set[str | None] = field(default_factory=set)
     assessed: list[Assessed] = field(default_factory=list)
+    days_without_load: list[date] = field(default_factory=list)
     tested_days: set[date] = field(default_factory=set)
 
     @cached_property
@@ -164,6 +165,8 @@ def _add_day(data: Tables, config: Config, result: Compliance) -> list[Problem]:
     result.warnings += [*data.warnings, *warnings, *late]
     has_load = data.has_file(PRD_LOAD.name) or data.has_file(PRD_DISPATCH.name)
     seen = {prd.registration["prd_id"]: prd for prd in observed.observe(data, events)}
+    if data.day and seen and all(i.load_mw is None for p in seen.values() for i in p.intervals):
+        result.days_without_load.append(data.day)
     for name, prd in seen.items():
         rows = list(assessment.emergency_rows(prd))
         gaps += assessment.missing_load(prd, rows) if has_load else []
@@ -187,6 +190,9 @@ def _warnings(result: Compliance) -> Iterator[Problem]:
     rows = result.all_rows
     due = [row for row in rows if row.required_minutes]
     yield from price_warnings(result.price_statuses)
+    if days := result.days_without_load:
+        cause = f"No PRD has load on {day_spans(days)}, so nothing there is assessed."
+        yield Problem(cause, "Add it to prd_load.", kind="load basis")
     yield from result.exposure.warnings if result.exposure else ()
     measured = {day.day for day in result.assessed for row in day.reductions if row.kind == TEST}
     yield from about(

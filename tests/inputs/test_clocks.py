@@ -30,7 +30,14 @@ ENDINGS = {
     "as the clock shows": ("Interval Ending (CT)", lambda s, e: on(CENTRAL, e)),
     "by the clock of the start": ("IntervalEndCPT", lambda s, e: clock_end(CENTRAL, s, e)),
     "to 24:00": ("Date,End Time (Central)", lambda s, e: until_24(CENTRAL, s, e)),
-    "zone by row": ("interval_end,TZ", lambda s, e: on(CENTRAL, e, "%m/%d/%Y %I:%M %p,%Z")),
+    "zone by row": (
+        "interval_end,Time Zone Abbr",
+        lambda s, e: on(CENTRAL, e, "%m/%d/%Y %I:%M %p,%Z"),
+    ),
+    "a range": (
+        "Date (ET),Interval",
+        lambda s, e: f"{on(EASTERN, s, '%F,%H:%M')}-{on(EASTERN, e, '%H:%M')}",
+    ),
     "no colon": ("Date,End Time EPT", lambda s, e: until_24(EASTERN, s, e).replace(":", "")),
     "00:00 under its own day": (
         "Date,Interval End ET",
@@ -159,7 +166,7 @@ def test_each_series_has_its_own_step_even_on_a_day_where_it_has_one_row():
 
 @pytest.mark.parametrize("duration", ["900", "0:15", "PT15M"])
 def test_one_row_takes_its_length_from_its_duration(duration):
-    text = f"interval_start_utc,Duration,MWh,lse,zone\n{DAY} 12:00,{duration},2,A,PS\n"
+    text = f"interval_start_utc,Interval Length,MWh,lse,zone\n{DAY} 12:00,{duration},2,A,PS\n"
     (row,) = read_load(text).rows
     assert (row["minutes"], row["load_mw"]) == (15, 8)
 

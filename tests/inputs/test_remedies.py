@@ -69,6 +69,20 @@ REMEDIES = {
         'stamps = "beginning" or "ending"',
         'stamps = "ending"',
     ),
+    "divided hour": (
+        lines(
+            "Date,HE,Minute,MW",
+            lambda s, e, mw: f"{DAY},{s.astimezone(EASTERN).hour + 1},{s.minute},1",
+            DAY,
+            15,
+        ),
+        DAY,
+        "headed Start Time",
+        hourly(
+            "Date,HE,Start Time",
+            lambda s, e: f"{DAY},{s.astimezone(EASTERN).hour + 1},{on(EASTERN, s, '%H:%M')}",
+        ),
+    ),
     "end is start": (NO_LENGTH, DAY, "take the other out", PLAIN),
     "zone of the site": (LOCALE, DAY, 'set aside as ""', 'columns = { "Time Zone" = "" }'),
     "two loads": (TWO_LOADS, DAY, 'name it ""', 'columns = { "Demand kW" = "" }'),

@@ -83,7 +83,7 @@ def test_any_text_can_be_a_header(text):
         (kwh("Channel 1 kWh"), 'columns = { "Channel 1 kWh" = "load_mw" }'),
         (under_header(kwh("Load"), ",kWh,,"), ""),
         (",kWh,,\n" + kwh("Load"), ""),
-        (kwh("Usage,UOM", ",KWH"), ""),
+        (kwh("Usage,Channel", ",KWH"), ""),
         ("Interval data (kWh)\n\n" + kwh("Usage"), ""),
         (kwh("Reading") + "Note: all values in kWh\n", 'columns = { Reading = "load_mw" }'),
         (kwh("load_mw"), 'unit = "kWh"'),

@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 
+import openpyxl
 import pytest
 
 from tests.programs.conftest import DAY, by_hour
@@ -269,3 +270,15 @@ def test_the_repeated_autumn_hour_needs_utc(folder):
     events = f"{day} 06:00,{day} 07:00,voltage_reduction"
     folder.write("emergency_events", "start_utc,end_utc,action", events)
     assert assess(folder, day=day) == [("2*", "shortfall", 22, 1)]
+
+
+def test_the_workbook_says_what_was_assumed_and_which_days_have_no_load(folder):
+    folder.write(
+        "emergency_events", "Start,End,Action", f"{DAY} 19:00,{DAY} 20:00,Voltage Reduction"
+    )
+    run = folder.run("prd", "compliance", "--start", DAY, "--end", "2025-07-17", day=None)
+    assert run.status == 0, run.err
+    sheet = openpyxl.load_workbook(folder.out / "prd_compliance.xlsx").worksheets[0]
+    notes = " ".join(str(row[0]) for row in sheet.values)
+    assert "were taken as UTC" in notes
+    assert "No PRD has load on 2025-07-16 to 2025-07-17" in notes

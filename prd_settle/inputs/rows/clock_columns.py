@@ -85,13 +85,19 @@ def _is_same_place(one: tzinfo, other: tzinfo) -> bool:
 
 
 def time_columns(
-    header: Sequence[str], named: Mapping[int, str], units_row: Sequence[str], free: set[int]
+    header: Sequence[str],
+    named: Mapping[int, str],
+    units_row: Sequence[str],
+    sample: Sequence[str],
+    free: set[int],
 ) -> dict[int, Clock]:
     """The free columns that are about time. `named` has what the user calls some of them."""
     found = {}
     for n in sorted(free):
         name = named.get(n, header[n])
         clock = clock_of(_OWN.get(key(name), name))
+        if key(name) in ("interval", "period") and ":" in _cell(sample, n):
+            clock = Clock(name)
         if clock is None:
             continue
         clock = replace(clock, header=header[n], is_own=n in named or key(name) in _OWN)

@@ -103,7 +103,8 @@ def _units_of_rows(
     found = {text: next(iter(units.in_header(text)), None) for text, _ in rows}
     header = intake.layout.header[intake.layout.selectors["unit"]]
     if not any(found.values()):
-        if any(found) and any("_" not in intake.layout.heading(c.name) for c in measured):
+        headings = (intake.layout.heading(c.name) for c in measured if c.unit == "MW")
+        if any(found) and intake.table.needs_time and not all(map(units.in_header, headings)):
             text, row = next(pair for pair in rows if pair[0])
             remedy = f'{_USABLE} If it holds no units, name it "" under columns {IN_ENTRY}.'
             raise UnreadableError(f"{header} is {text[:40]!r}, which is not a unit.", remedy, row)

@@ -12,7 +12,7 @@ from prd_settle.file_entries import IN_ENTRY
 from prd_settle.inputs.faults import UnreadableError
 from prd_settle.inputs.rows.instants import read_cells
 from prd_settle.inputs.rows.intake import Intake
-from prd_settle.inputs.rows.times import TimeError, Written
+from prd_settle.inputs.rows.times import TimeError, Written, as_range
 from prd_settle.inputs.tables.time_headers import Clock, Edge
 from prd_settle.market.calendar import DAY, HOUR
 
@@ -27,9 +27,9 @@ def with_habits(con: Connection, intake: Intake) -> Intake:
     cells = ", ".join(f"trim(coalesce(c{place}, ''))" for place in places)
     texts = con.execute(f"select {cells} from raw group by all order by min(source_row)").fetchall()
     last = {text[-1] for text in texts}
-    habits = replace(
-        intake.habits, has_no_colons=any(re.fullmatch(r"\d{3,4}", text) for text in last)
-    )
+    ends = {both[1] for text in last if (both := as_range(text))}
+    has_no_colons = any(re.fullmatch(r"\d{3,4}", text) for text in last)
+    habits = replace(intake.habits, has_no_colons=has_no_colons, has_ranges=len(ends) > 2)
     in_order = []
     for text in texts:
         with suppress(TimeError):  # placing the row will say so
@@ -58,7 +58,7 @@ def _edge(clock: Clock, in_order: Sequence[Written], intake: Intake) -> Edge:
     """What the stamps mark, where no word says it."""
     if any(written.since_midnight >= DAY for written in in_order):
         return Edge.ENDING
-    if any(written.is_bare and not written.since_midnight for written in in_order):
+    if intake.habits.has_ranges or any(w.is_bare and not w.since_midnight for w in in_order):
         return Edge.BEGINNING
     shown = Edge.ENDING if intake.habits.has_late_midnight else _edge_of_whole_days(in_order)
     if not in_order or (clock.is_own and shown is not Edge.ENDING and not clock.counts_hours):

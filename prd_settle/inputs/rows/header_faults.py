@@ -1,5 +1,6 @@
 """What is wrong with a header, or with what the settings say of headers."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from prd_settle.config import Config
@@ -8,7 +9,7 @@ from prd_settle.file_entries import IN_ENTRY, FileEntry
 from prd_settle.inputs.files import limits
 from prd_settle.inputs.files.grid import Grid, Row
 from prd_settle.inputs.rows.layout import SELECTORS, Layout
-from prd_settle.inputs.tables import ALL_TABLES, headers, units
+from prd_settle.inputs.tables import ALL_TABLES, describing, headers, units
 from prd_settle.inputs.tables.headers import VERSION_COLUMNS, key
 from prd_settle.inputs.tables.schema import Column, Table
 from prd_settle.inputs.tables.time_headers import TIME_WAYS, clock_of, said_of
@@ -51,6 +52,10 @@ def header_problems(layout: Layout, file: str, grid: Grid) -> list[Problem]:
         )
     for cause, remedy in dict.fromkeys(layout.contradictions):
         problems.append(Problem(cause, remedy, file, row, "contradiction"))
+    if header := _dividing_the_hour(layout):
+        cause = f"has several rows for an hour, told apart only by {header}, which is not read."
+        remedy = "Give each row's start, such as 18:15, in a column headed Start Time."
+        problems.append(Problem(cause, remedy, file, row, "divided hour"))
     for header in layout.unused:
         if meant := _meant(header, layout):
             cause = f"column {header} is not used, but looks like {meant}, which is absent."
@@ -58,6 +63,20 @@ def header_problems(layout: Layout, file: str, grid: Grid) -> list[Problem]:
             remedy = f'{how} ("" there sets it aside).'
             problems.append(Problem(cause, remedy, file, row, "mistyped column"))
     return problems
+
+
+def _dividing_the_hour(layout: Layout) -> str | None:
+    """A column such as Minute. Its rows would pass for repeats, and be deleted as such."""
+    times = [place for places in layout.clocks.values() for place in places]
+    keys = [layout.columns[name] for name in layout.table.key if name in layout.columns]
+    for header in layout.unused if times and not layout.wide_hours else ():
+        if re.search(r"(?i)^min|interval|quarter|period", header):
+            rows = [row + [""] * len(layout.header) for row in layout.samples]
+            whole = {tuple(row[n] for n in (*times, *keys)) for row in rows}
+            place = layout.header.index(header)
+            if len(whole) < len({tuple(row[n] for n in (*times, *keys, place)) for row in rows}):
+                return header
+    return None
 
 
 def _says_more(header: str) -> bool:
@@ -113,7 +132,7 @@ def _entry_faults(entry: FileEntry) -> Iterator[tuple[str, str]]:
 def _name_faults(
     where: str, given: Iterable[tuple[str, str]], tables: list[Table]
 ) -> Iterator[tuple[str, str]]:
-    known = [*_columns(tables), *_TIME_NAMES, *headers.DESCRIBING]
+    known = [*_columns(tables), *_TIME_NAMES, *describing.NAMES]
     known += [name for table in tables for name in SELECTORS.get(table.name, ())]
     for header, name in given:
         if name and key(name) not in map(key, known) and not clock_of(name):

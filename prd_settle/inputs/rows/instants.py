@@ -30,6 +30,7 @@ class Habits:
     is_zone_confirmed: bool = False  # by that entry
     has_typed_times: bool = False  # a DataFrame or Parquet, where +00:00 is no slip
     has_no_colons: bool = False  # 15 is 00:15, as 115 is 01:15
+    has_ranges: bool = False  # 13:00-14:00, which could else be a time with its offset
     has_late_midnight: bool = False  # 00:00 follows 23:45 under the same date
     hour_25: str = ""
     counted_days: frozenset[date] = frozenset()  # whose hours are counted from midnight
@@ -82,6 +83,8 @@ def read_cells(clock: Clock, cells: Sequence[str], habits: Habits) -> Written:
     if len(cells) == 1 or times.has_date(text):
         return times.read_written(text, habits.day_first)
     day = times.read_date(cells[0], habits.day_first)
+    if habits.has_ranges and (both := times.as_range(text)):
+        text = both[clock.is_ending]
     try:
         return times.read_time_on(day, text.zfill(4) if habits.has_no_colons and text else text)
     except TimeError:

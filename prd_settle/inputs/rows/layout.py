@@ -1,5 +1,6 @@
 """Matching a grid to a table: which row is the header, and which column is which."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import tzinfo
@@ -8,7 +9,7 @@ from prd_settle.file_entries import FileEntry
 from prd_settle.inputs.files.grid import Row
 from prd_settle.inputs.rows import clock_columns
 from prd_settle.inputs.rows.clock_columns import Said
-from prd_settle.inputs.tables import headers, units
+from prd_settle.inputs.tables import describing, headers, units
 from prd_settle.inputs.tables.headers import VERSION_COLUMNS, key, stem
 from prd_settle.inputs.tables.schema import PERIOD_COLUMNS, PERIOD_WAYS, Column, Kind, Table
 from prd_settle.inputs.tables.time_headers import TIME_WAYS, Clock, Edge, said_of
@@ -37,7 +38,7 @@ class Layout:
     names_row: int = 0  # above `header_row` if a row of units follows it
     titles: list[str] = field(default_factory=list)
     units_row: list[str] = field(default_factory=list)
-    sample: list[str] = field(default_factory=list)  # the first row of data, if it is at hand
+    samples: list[list[str]] = field(default_factory=list)  # its first rows, if they are at hand
     columns: dict[str, int] = field(default_factory=dict)
     constants: dict[str, str] = field(default_factory=dict)
     clocks: dict[Clock, tuple[int, ...]] = field(default_factory=dict)
@@ -50,6 +51,11 @@ class Layout:
     unused: list[str] = field(default_factory=list)
     doubled: dict[str, list[str]] = field(default_factory=dict)
     contradictions: list[tuple[str, str]] = field(default_factory=list)
+
+    @property
+    def sample(self) -> list[str]:
+        """The first row of data, or an empty one."""
+        return next(iter(self.samples), [])
 
     @property
     def found(self) -> int:
@@ -106,7 +112,7 @@ def _around(table: Table, head: Sequence[Row], place: int) -> Layout:
     elif above and is_units_row(above[-1][1]) and not above[-1][1][0].strip():
         layout.units_row = above.pop()[1]
     layout.titles = [" ".join(filter(None, map(str.strip, cells))) for _, cells in above]
-    layout.sample = next((cells for _, cells in below if sum(map(bool, cells)) > 1), [])
+    layout.samples = [cells for _, cells in below if sum(map(bool, cells)) > 1]
     return layout
 
 
@@ -179,13 +185,21 @@ class _Matcher:
             "time_zone": table.is_timed or any(c.kind is Kind.UTC_TIME for c in table.columns),
             "minutes": table.is_timed,
         }
-        for name, names in headers.DESCRIBING.items():
-            if applies[name]:
-                self._take(self._layout.selectors, name, *([header] for header in names))
+        layout, found = self._layout, defaultdict(list)
+        for n in sorted(self._free):
+            cell = "" if n in self._named else "".join(layout.sample[n : n + 1]).strip()
+            found[describing.described_by(self._named.get(n, layout.header[n]), cell)].append(n)
+        for name in describing.NAMES:
+            if applies[name] and found[name]:
+                self._claim(
+                    layout.selectors, name, [max(found[name], key=self._named.__contains__)]
+                )
 
     def _take_times(self) -> None:
         layout = self._layout
-        found = clock_columns.time_columns(layout.header, self._named, layout.units_row, self._free)
+        found = clock_columns.time_columns(
+            layout.header, self._named, layout.units_row, layout.sample, self._free
+        )
         found = self._said.overruling(found, self._named)
         if not self._take_wide_hours(found):
             layout.clocks = clock_columns.pair_up(

@@ -27,6 +27,9 @@ _CLOCK = re.compile(
     re.ASCII,
 )
 _LABEL = re.compile(r"(?:h[eb]?|hour)?\s*(?P<time>.*?)(?:(?<!:\d\d)[.,]0+)?\s*(?P<repeat>[*x]?)")
+_RANGE = re.compile(
+    r"(\d\d?:\d\d(?: ?[ap]m)?) ?(?:-|–|to) ?(\d\d?:\d\d(?: ?[ap]m)?)", re.IGNORECASE
+)
 _EXCEL_TIME = re.compile(r"(?:1899-12-3[01]|(?P<next>1900-01-01))[t ](?P<time>.*)")
 _SERIAL = re.compile(r"\d{5}(?:[.,]\d{1,20})?", re.ASCII)
 _NAMED_OFFSETS = {"z": 0, "utc": 0, "gmt": 0, "edt": -4, "est": -5, "cdt": -5, "cst": -6}
@@ -117,6 +120,12 @@ def has_date(text: str) -> bool:
     """Whether a cell starts with a date. Excel gives a time alone a date in 1899 or 1900."""
     text = _tidy(text)
     return bool(_DATE.match(text) or _SERIAL.fullmatch(text)) and not _EXCEL_TIME.match(text)
+
+
+def as_range(text: str) -> tuple[str, str] | None:
+    """The start and the end in a cell such as `00:00-00:15`."""
+    match = _RANGE.fullmatch(text)
+    return (match[1], match[2]) if match else None
 
 
 def is_time_alone(text: str) -> bool:

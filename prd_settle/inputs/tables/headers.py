@@ -25,19 +25,6 @@ def stem(header: str) -> str:
     return key(units.without_unit(header))
 
 
-# Columns that are no part of a table, but say how to read its rows, with their headers.
-DESCRIBING = {
-    "unit": ("unit", "units", "uom", "unit_of_measure", "unit_of_measurement", "usage_unit"),
-    "time_zone": ("time_zone", "tz", "time_zone_name", "time_zone_code", "utc_offset"),
-    "minutes": (
-        *("minutes", "duration", "interval_length", "interval_duration", "interval_size"),
-        *("interval_minutes", "interval_min", "duration_minutes", "duration_min", "resolution"),
-        *("interval_length_minutes", "interval_length_min", "length_minutes", "granularity"),
-        *("duration_seconds", "duration_sec", "duration_s", "interval_seconds", "seconds"),
-        *("interval_length_seconds", "duration_hours"),
-    ),
-}
-
 # Columns that decide between two rows with one key. Any table may have them.
 VERSION_COLUMNS = (
     Column("row_is_current", Kind.FLAG, "False on a superseded row, which is passed over"),

@@ -54,7 +54,7 @@ _JOIN = re.compile(r"(?<=[kKM][wW])(?=[A-GI-Z][a-z])|(?<=[kKM][wW][hH])(?=[A-Z][
 # As in the name of a customer: `KW Industries`, `GW University`.
 _INITIALS = re.compile(
     r"\b[KMG]W(?= (?!(?i:load|usage|demand|report|data|value|read|hour|interval|summary|detail"
-    r"|profile|total|export|by|for|per|at|and|in|of))[A-Z&])"
+    r"|profile|total|export|(?:by|for|per|at|and|in|of)\b))[A-Z&])"
 )
 _AFTER_FIGURE = re.compile(r"\d ?-?$")
 
