@@ -64,6 +64,8 @@ def prevailing(zone: tzinfo) -> tzinfo:
 def instants_on(zone: tzinfo, local: datetime) -> list[datetime]:
     """The UTC instants, oldest first, at which a clock shows a naive time: none, one or two."""
     both = {local.replace(tzinfo=zone, fold=fold).astimezone(UTC) for fold in (0, 1)}
+    if len(both) == 1:
+        return list(both)
     return sorted(at for at in both if at.astimezone(zone).replace(tzinfo=None) == local)
 
 

@@ -16,6 +16,7 @@ from prd_settle.inputs.rows.times import TimeError, Written, as_range
 from prd_settle.inputs.tables.time_headers import Clock, Edge
 from prd_settle.market.calendar import DAY, HOUR
 
+_MIDNIGHT = re.compile(r"(?i)(?:^|[ t])(?:0+(?::00)*|12(?::00)* ?am)(?![\d:])")
 _SET_STAMPS = f'Set stamps = "beginning" or "ending" {IN_ENTRY}.'
 
 
@@ -25,11 +26,13 @@ def with_habits(con: Connection, intake: Intake) -> Intake:
     if intake.layout.wide_hours or (clock.edge is Edge.BEGINNING and len(places) == 1):
         return intake
     cells = ", ".join(f"trim(coalesce(c{place}, ''))" for place in places)
-    texts = con.execute(f"select {cells} from raw group by all order by min(source_row)").fetchall()
-    last = {text[-1] for text in texts}
+    last = {text[-1] for text in con.execute(f"select distinct {cells} from raw_times").fetchall()}
     ends = {both[1] for text in last if (both := as_range(text))}
     has_no_colons = any(re.fullmatch(r"\d{3,4}", text) for text in last)
     habits = replace(intake.habits, has_no_colons=has_no_colons, has_ranges=len(ends) > 2)
+    if clock.edge and not (clock.is_ending and any(map(_MIDNIGHT.search, last))):
+        return replace(intake, habits=habits)
+    texts = con.execute(f"select {cells} from raw group by all order by min(source_row)").fetchall()
     in_order = []
     for text in texts:
         with suppress(TimeError):  # placing the row will say so

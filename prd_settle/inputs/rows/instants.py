@@ -58,6 +58,9 @@ def read_stamp(
     written = read_cells(clock, cells, habits)
     if not calendar.FIRST_YEAR <= written.day.year <= calendar.LAST_YEAR:
         raise TimeError(f"{cells[0]!r} is in the year {written.day.year}", "Correct the date.")
+    is_start = not (clock.is_ending or written.is_repeat) and written.since_midnight < DAY
+    if is_start and clock.zone is UTC and not written.offset:  # as in nearly every large file
+        return Stamp([datetime.combine(written.day, time(), UTC) + written.since_midnight])
     if habits.has_late_midnight and clock.is_ending and not written.since_midnight:
         written = written._replace(since_midnight=DAY)
     if written.offset is not None and not _has_false_z(clock, written, cells[-1], habits):

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta, tzinfo
 from decimal import Decimal
+from typing import NamedTuple
 
 from prd_settle.file_entries import INTERVALS
 from prd_settle.inputs.rows.instants import Doubt, Stamp, read_stamp
@@ -24,8 +24,7 @@ _LENGTH = re.compile(
 )
 
 
-@dataclass(frozen=True)
-class Moment:
+class Moment(NamedTuple):
     """What the time cells of some rows come to. `instants` has two in autumn's repeated hour."""
 
     day: date | None
@@ -48,7 +47,7 @@ def time_cells(intake: Intake) -> list[str]:
 
 def read_moment(text: str, intake: Intake) -> Moment:
     """Read the `time_cells` of a row, which are joined by APART."""
-    cells = (cell.strip() for cell in text.replace("\n", " ").split(APART))
+    cells = (cell.strip() for cell in text.split(APART))
     given = list(_filled_clocks(cells, intake))
     if not given:
         blank = TimeError("the time is blank", "Fill it in, or delete the row.")
@@ -117,7 +116,7 @@ def _with_length(
     if len(set(lengths.values())) > 1:
         each = " and ".join(f"{minutes} minutes by {where}" for where, minutes in lengths.items())
         raise TimeError(f"the interval is {each}", "Correct whichever is wrong.")
-    return replace(moment, minutes=next(iter(lengths.values()))) if lengths else moment
+    return moment._replace(minutes=next(iter(lengths.values()))) if lengths else moment
 
 
 def _duration(cell: str) -> int:
@@ -161,7 +160,7 @@ def _up_to(moment: Moment, ends: list[datetime], start: str, end: list[str]) -> 
             "Find out which of the two columns is right, and take the other out.",
         )
     shortest = fits[0][0]
-    return replace(moment, instants=[at for minutes, at in fits if minutes == shortest]), shortest
+    return moment._replace(instants=[at for minutes, at in fits if minutes == shortest]), shortest
 
 
 def _is_on_the_grid(moment: Moment, step: int) -> bool:
@@ -200,7 +199,7 @@ def _checked_by_others(
     doubt = None if is_borne_out else moment.doubt
     if instants == moment.instants and not (contradicted or is_borne_out):
         return moment
-    return replace(moment, instants=instants, contradicted=contradicted, doubt=doubt)
+    return moment._replace(instants=instants, contradicted=contradicted, doubt=doubt)
 
 
 def _hour_of(instant: datetime, is_ending: bool) -> datetime:

@@ -38,8 +38,7 @@ _SAID_ONCE_PAST = 3  # different times of a file with one sort of fault
 
 def time_text(intake: Intake) -> str:
     """SQL for the text of a row of `raw` that `read_moment` takes."""
-    cells = (f"replace(coalesce({cell}, ''), chr(31), ' ')" for cell in time_cells(intake))
-    return " || chr(31) || ".join(cells)
+    return " || chr(31) || ".join(f"coalesce({cell}, '')" for cell in time_cells(intake))
 
 
 def read_times(con: Connection, intake: Intake, wanted: str = "true") -> dict[str, Moment]:
