@@ -11,7 +11,15 @@ from prd_settle.api import settled_day
 from prd_settle.config import Config
 from prd_settle.inputs import SHOWN_TERMS
 from prd_settle.settlement.invoice_tables import COLUMNS
-from tests.days import amounts, flat_day, invoiced_day, series, worked_invoice, write_tables
+from tests.days import (
+    LONG_DAY,
+    amounts,
+    flat_day,
+    invoiced_day,
+    series,
+    worked_invoice,
+    write_tables,
+)
 from tests.settlement.test_properties import compute
 
 DAY = "2025-07-15"
@@ -271,3 +279,32 @@ def test_a_fault_in_a_query_is_found(monkeypatch, query, old, new, check):
     )
     with pytest.raises(RunError, match=check):
         compute(DAY, invoiced_day(DAY) | {"bilaterals": deal(pnode_id=7)})
+
+
+def load_report(day, lacking=None):
+    """120 MW without losses and 123 with, as a wide MSRS report."""
+    hours = [f"{n:02}" for n in (1, 2)] + ["02*"] + [f"{n:02}" for n in range(3, 25)]
+    named = {"Date": day, "Buyer": "ACME", "Zone": "PSEG"}
+    is_long = day == LONG_DAY
+    return [
+        named
+        | {"Status": f"Load {status} Losses"}
+        | {f"EPT HE {hour}": mw if is_long or hour != "02*" else "" for hour in hours}
+        | ({f"EPT HE {lacking}": ""} if lacking and status == "with" else {})
+        for status, mw in (("with", 123), ("without", 120))
+    ]
+
+
+@pytest.mark.parametrize(("day", "hours"), [(DAY, 24), (LONG_DAY, 25)])
+def test_the_load_report_gives_the_load_with_losses(day, hours):
+    rates = [{"start_date": DAY, "line_item": n, "rate": 1, "per": "MWh"} for n in (1301, 1340)]
+    result = compute(day, flat_day(day) | {"rt_load": load_report(day), "line_rates": rates})
+    assert [amounts(result)["ACME", n] for n in (1205, 1301, 1340)] == [0, hours * 123, hours * 120]
+    assert said(result) == ""
+
+
+def test_a_gap_in_the_load_with_losses_leaves_out_only_the_lines_on_it():
+    rates = [JULY | {"line_item": 1301, "rate": 1}]
+    result = compute(DAY, flat_day(DAY) | {"rt_load": load_report(DAY, "07"), "line_rates": rates})
+    assert amounts(result) == ENERGY
+    assert "There is no Load with Losses for hour ending 7." in said(result)

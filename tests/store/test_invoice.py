@@ -1,12 +1,13 @@
 """The rest of the invoice in the store: beside older versions, in a batch, and in `format_2`."""
 
 import json
+import shutil
 from pathlib import Path
 
 import pytest
 
 from tests.days import DAY, invoiced_day, read_rows, series
-from tests.store.support import STORE, spike_day, stored, write_days
+from tests.store.support import STORE, contents, spike_day, stored, write_days
 
 JULY = "2025-07-15"
 PEAK = {"peak_loads": [{"start_date": DAY, "lse": "ACME", "zone": "PSEG", "nspl_mw": 10}]}
@@ -93,3 +94,24 @@ def every_table():
         | {"basis": "load", "name": "Desk fee"},
     ]
     return tables
+
+
+def test_the_store_of_format_2_opens_whole(cli):
+    """Version 1 is `invoiced_day`, and version 2 `every_table`. Never write the original again."""
+    before = contents(shutil.copytree(Path(__file__).parent / "format_2", STORE))
+    # 10 MW bought at $50, 2 MW injected at $2, 1 MWh reconciled at $50, and $1 on 120 MW of load.
+    added = {1200: -12 * 50, 1205: 2 * 50, 1375: 2 * 2, 1400: 50, 1410: 0, 1420: 0, 7001: 120}
+    changes = json.loads(cli("diff", "--day", JULY, "--json").out)
+    assert changes["before_usd"] == "127825.97"  # $144,000 and the five lines of the worked day
+    assert {row["line_item"]: float(row["change_usd"]) for row in changes["amounts"]} == {
+        line: 24 * usd for line, usd in added.items()
+    }
+    assert "Verified 2 versions" in cli("verify").out
+    assert answer(cli, "select line_item, term from left_out") == ["1340,rate"]
+    assert answer(cli, "select prd_id, credit_usd from prd_credits") == ["F1,-61238.38"]
+    assert cli("export", "--day", JULY, "--out", "out").status == 0
+    assert {"Desk fee"} < {row["name"] for row in read_rows(Path("out/statement.csv"))}
+    assert contents(STORE) == before
+
+    run = cli("compute", "--day", JULY, "--input", write_days(every_table()))
+    assert "Unchanged: this is version 2" in run.out

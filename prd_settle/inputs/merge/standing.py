@@ -54,6 +54,12 @@ def rows_by_day(typed: TypedRows, days: Sequence[date]) -> Counter[date]:
             counts = con.execute(f"select operating_day, count(*) from ({rows}) group by all")
             for day, count in counts.fetchall():
                 sizes[day] += count if table.is_timed else 24 * count
+            if table.name == "line_rates":  # twenty more lines double what a day's rows give
+                lines = (
+                    f"select operating_day, count(distinct line_item) from ({rows}) group by all"
+                )
+                for day, count in con.execute(lines).fetchall():
+                    sizes[day] += sizes[day] * count // 20
     return sizes
 
 

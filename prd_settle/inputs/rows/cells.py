@@ -55,6 +55,7 @@ def wanted_rows(intake: Intake) -> str:
         conditions.append(f"not regexp_full_match(lower(trim(coalesce({market}, ''))), '{other}')")
     if "status" in intake.layout.selectors:
         rule = f"= {_WITHOUT_LOSSES}" if intake.layout.is_load_report else f"!= {_WITH_LOSSES}"
+        rule = f"= {_WITH_LOSSES}" if intake.is_with_losses else rule
         conditions.append(f"{_status(intake)} {rule}")
     if intake.selector("pnode_name"):
         conditions.append(f"{intake.cell('pnode_id')} is not null")

@@ -16,6 +16,7 @@ from prd_settle.inputs.rows import (
     conversion,
     habits,
     half_dates,
+    losses,
     placing,
     totals,
     wide,
@@ -29,6 +30,18 @@ from prd_settle.inputs.tables.schema import Kind
 
 def type_rows(con: Connection, grid: Grid, intake: Intake, remarks: Remarks, config: Config) -> int:
     """Add the rows of `raw` that are for the wanted days to the typed table. Returns how many."""
+
+    def one_pass(own: Intake) -> int:
+        return _type_rows(con, grid, own, remarks, config)
+
+    if rows := one_pass(intake):
+        losses.add_load_with_losses(con, intake, one_pass)
+    return rows
+
+
+def _type_rows(
+    con: Connection, grid: Grid, intake: Intake, remarks: Remarks, config: Config
+) -> int:
     table = intake.table
     mark = conventions.find_decimal_mark(con, intake, grid.delimiter, config)
     intake = _with_habits(con, grid, replace(intake, decimal_mark=mark), config)
