@@ -42,8 +42,8 @@ def _days_that_differ(
     columns = ", ".join(map(quoted, sorted(shared.difference(tables.NOT_COMPARED))))
     days = is_one_of(version.day for version in versions)
     rows = con.execute(
-        f"select distinct operating_day from (select {columns}, 1 as side from ({query}) "
+        f"select distinct operating_day from (select {columns}, 1 as tally from ({query}) "
         f"where {days} union all select {columns}, -1 from ({stored})) "
-        f"group by {columns} having sum(side) != 0"
+        f"group by {columns} having sum(tally) != 0"
     )
     return [day for (day,) in rows.fetchall()]

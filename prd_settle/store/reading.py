@@ -174,7 +174,9 @@ def stored_input(con: Connection, versions: Sequence[Version]) -> Tables:
     days = tuple(sorted(version.day for version in versions))
     create_calendar(con, days)
     sources = {(s.name, s.table): s for v in versions for s in v.manifest.record.sources}
-    return Tables(con, days, sources=tuple(sources.values()))
+    # One day's files of demand and load must not call for them on a day that was settled without.
+    kept = (source for source in sources.values() if source.table not in ("da_demand", "rt_load"))
+    return Tables(con, days, sources=tuple(kept))
 
 
 def sha256(path: Path) -> str:

@@ -308,3 +308,11 @@ def test_a_gap_in_the_load_with_losses_leaves_out_only_the_lines_on_it():
     result = compute(DAY, flat_day(DAY) | {"rt_load": load_report(DAY, "07"), "line_rates": rates})
     assert amounts(result) == ENERGY
     assert "There is no Load with Losses for hour ending 7." in said(result)
+
+
+def test_own_hourly_rates_go_before_a_downloaded_month():
+    posted = {"schedule_month": "7/1/2025", "schedule_name": "9-1: Control Area Administration"}
+    tables = flat_day(DAY) | {"sched_9_10_rates": [posted | {"schedule_rate": "0.5"}]}
+    assert amounts(compute(DAY, tables))["ACME", 1301] == 24 * 60
+    tables["line_rates"] = series(DAY, line_item=1301, rate=1, per="MWh")
+    assert amounts(compute(DAY, tables))["ACME", 1301] == 24 * 120

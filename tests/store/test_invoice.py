@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.days import DAY, invoiced_day, read_rows, series
+from tests.days import DAY, invoiced_day, read_rows, series, worked_invoice
 from tests.store.support import STORE, contents, spike_day, stored, write_days
 
 JULY = "2025-07-15"
@@ -115,3 +115,9 @@ def test_the_store_of_format_2_opens_whole(cli):
 
     run = cli("compute", "--day", JULY, "--input", write_days(every_table()))
     assert "Unchanged: this is version 2" in run.out
+
+
+def test_a_providers_day_verifies_beside_a_day_with_load(cli):
+    for day, tables in (("2025-07-14", worked_invoice()), (JULY, invoiced_day(JULY))):
+        assert cli("compute", "--day", day, "--input", write_days(tables, folder=day)).status == 0
+    assert "Verified 2 versions of 2 days" in cli("verify").out

@@ -95,6 +95,9 @@ def _make(
         rows, unplaced = zones.with_zones_from_demand(con, rows, "da_demand" in typed.tables)
     outcome = among_files(con, table, rows, typed)
     rows = outcome.kept
+    if table.name == "line_rates":  # the user's hours go before a downloaded month too
+        line = "partition by operating_day, line_item, zone"
+        rows = f"from ({rows}) qualify feed_rank = max(feed_rank) over ({line})"
     if table.timing is Timing.FIVE_MINUTE and table.needs_time and not table.is_prices:
         rows, undecided = one_grain(con, table, rows, config.prefer)
     conflicts = keep_one_of_each(con, table, rows, config.prefer)
