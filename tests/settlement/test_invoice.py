@@ -316,3 +316,16 @@ def test_own_hourly_rates_go_before_a_downloaded_month():
     assert amounts(compute(DAY, tables))["ACME", 1301] == 24 * 60
     tables["line_rates"] = series(DAY, line_item=1301, rate=1, per="MWh")
     assert amounts(compute(DAY, tables))["ACME", 1301] == 24 * 120
+
+
+def test_equal_figures_in_two_files_are_not_taken_for_copies():
+    tables = invoiced_day(DAY)
+    (peaks,) = tables.pop("peak_loads")
+    for n, (line, peak) in enumerate([(1340, "plc_mw"), (1360, "nspl_mw")]):
+        tables[f"bilaterals_{n}"] = deal(pnode_id=7, contract_id=f"K{n}")
+        tables[f"line_rates_{n}"] = series(DAY, line_item=line, rate=1, per="MWh")
+        tables[f"peak_loads_{n}"] = [{name: v for name, v in peaks.items() if name != peak}]
+    result = compute(DAY, tables)
+    own = {1200: 144_000 - 24 * 20 * 50, 1340: 24 * 120, 1360: 24 * 120}
+    assert amounts(result) == ENERGY | WORKED | {("ACME", line): usd for line, usd in own.items()}
+    assert said(result) == ""
