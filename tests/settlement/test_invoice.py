@@ -328,4 +328,4 @@ def test_equal_figures_in_two_files_are_not_taken_for_copies():
     result = compute(DAY, tables)
     own = {1200: 144_000 - 24 * 20 * 50, 1340: 24 * 120, 1360: 24 * 120}
     assert amounts(result) == ENERGY | WORKED | {("ACME", line): usd for line, usd in own.items()}
-    assert said(result) == ""
+    assert [warning.file for warning in result.warnings] == ["bilaterals_1"]  # it may be a copy
