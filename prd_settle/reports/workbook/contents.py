@@ -8,7 +8,7 @@ from prd_settle.reports import words
 from prd_settle.reports.provenance import Provenance
 from prd_settle.reports.scope import Scope, accounts
 from prd_settle.reports.stated_lines import for_statement, is_invoice
-from prd_settle.reports.workbook import invoice, tables
+from prd_settle.reports.workbook import invoice, listings, tables
 from prd_settle.reports.workbook.grid import Grid, Record
 
 FORMULA_ROWS = 100_000  # of charges; more would keep Excel recalculating for too long
@@ -63,7 +63,7 @@ class Contents:
                 for grid in _QUERIED
                 if rows[grid.name] and grid.name not in unwanted
             ),
-            *listed(tables.READINGS, self._readings()),
+            *listed(listings.READINGS, self._readings()),
             *listed(invoice.RULES, self._rules()),
             *provenance_parts(self.provenance),
         ]
@@ -90,7 +90,7 @@ class Contents:
         if len(self.accounts) < 2:
             return []
         lines = {stated.line.id: stated.line for stated in self.lines}
-        grid = tables.accounts(list(lines.values()), by_group=self.is_invoice)
+        grid = listings.accounts(list(lines.values()), by_group=self.is_invoice)
         blank = dict.fromkeys(field.name for field in grid.fields)
         rows: dict[str, dict[str, Any]] = {row["lse"]: blank | row for row in self.accounts}
         for row in self.scope.report("account_lines"):
@@ -130,4 +130,4 @@ def provenance_parts(provenance: Provenance) -> list[Part]:
         vars(source) | {"days": words.spans(days), "size": source.size or None}
         for source, days in sorted(provenance.sources.items(), key=lambda s: (s[0].table, s[1][0]))
     ]
-    return [*listed(tables.WARNINGS, warnings), *listed(tables.SOURCES, sources)]
+    return [*listed(listings.WARNINGS, warnings), *listed(listings.SOURCES, sources)]
