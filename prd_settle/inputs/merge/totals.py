@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from prd_settle.database import Connection, create, quoted, records
+from prd_settle.database import Connection, create, is_one_of, quoted, records
 from prd_settle.errors import Problem, listing
 from prd_settle.inputs.faults import Fault
 from prd_settle.inputs.merge import series
@@ -74,18 +74,22 @@ def _find(con: Connection, table: Table) -> Iterator[_Total]:
     # A series is compared only with those of its own market or basis.
     sorts = [name for name in ("market", "basis") if name in key]
     windows = [f"(partition by {', '.join(['operating_day', *sorts, *s])})" for s in scopes]
+    # Two equal series are of interest only at one place.
     halves = ", ".join(
-        f"abs(2 * mwh - sum(mwh) over {window}) <= {_ROUNDING} * abs(mwh)" for window in windows
+        f"abs(2 * mwh - sum(mwh) over {window}) <= {_ROUNDING} * gross_mwh "
+        f"and count(*) over {window} > {1 if scope[:2] == _PLACE else 2}"
+        for scope, window in zip(scopes, windows, strict=True)
     )
     by_day = (
-        f"select {columns}, {_energy(table)} as mwh from {table.name} group by all having mwh != 0"
+        f"select {columns}, {_energy(table)} as mwh, {_energy(table, 'abs')} as gross_mwh "
+        f"from {table.name} group by all having gross_mwh > 0"
     )
-    flags = con.execute(f"select distinct [{halves}] from ({by_day})").fetchall()
+    flags = con.execute(f"select distinct operating_day, [{halves}] from ({by_day})").fetchall()
     seen = set()
     for n, (scope, window) in enumerate(zip(scopes, windows, strict=True)):
-        if not any(is_half[n] for (is_half,) in flags):
+        if not (days := {day for day, is_half in flags if is_half[n]}):
             continue
-        for row in records(con, _by_hour(table, columns, window)):
+        for row in records(con, _by_hour(table, columns, window, is_one_of(days))):
             own = {name: row[name] for name in key}
             day, file = row["operating_day"], row["source_file"]
             if (day, *own.values()) not in seen:
@@ -95,17 +99,17 @@ def _find(con: Connection, table: Table) -> Iterator[_Total]:
                 yield _Total(table, day, own, file, row["first_row"], scope, *figures)
 
 
-def _energy(table: Table) -> str:
-    return f"coalesce(sum(({series.quantity_of(table)}) * minutes), 0)::double / 60"
+def _energy(table: Table, function: str = "") -> str:
+    return f"coalesce(sum({function}({series.quantity_of(table)}) * minutes), 0)::double / 60"
 
 
-def _by_hour(table: Table, columns: str, window: str) -> str:
+def _by_hour(table: Table, columns: str, window: str, days: str) -> str:
     of_hour = window.replace(")", ", hour_start)")
     return f"""
         with hourly as (
             select {columns}, date_trunc('hour', {TIME}) as hour_start, {_energy(table)} as mwh,
                 min(source_row) as first_row
-            from {table.name} group by all having mwh != 0
+            from {table.name} where {days} group by all having mwh != 0
         ),
         compared as (
             select *, abs(2 * mwh - sum(mwh) over {of_hour}) as miss,
