@@ -105,6 +105,12 @@ def test_an_entry_goes_before_a_name_that_the_user_gave():
     assert_exact(read_load("(UTC-06:00) Central Time\n" + text, keys=keys))
 
 
+def test_a_lone_row_has_the_step_of_the_other_series():
+    text = lines("interval_start_utc,kWh", lambda s, e, mw: f"{utc(s)},250", minutes=15)
+    rows = read_load(f"{text}{DAY} 12:15,250,BETA,PS\n").rows
+    assert {(row["minutes"], row["load_mw"]) for row in rows} == {(15, 1)}
+
+
 def test_a_few_corrections_at_quarter_hours_show_no_step():
     rows = "".join(f"{DAY} {at},1,A,PS\n" for at in ("10:15", "12:30", "14:45", "16:00"))
     assert read_load("interval_start_utc,mw,lse,zone\n" + rows).column("minutes") == [5] * 4

@@ -138,6 +138,10 @@ def test_units_that_are_refused(text, keys, words):
     assert reading.problems.count("rt_load.csv") == 1
 
 
+def test_a_unit_beside_the_figure_is_to_be_moved_and_not_dropped():
+    assert "with their unit, kWh" in read_load(kwh("load_mw", " kWh")).problems
+
+
 def test_other_tables_and_prices():
     files = {
         "da_demand.csv": "date,he,lse,zone,Fixed (kW),price_sensitive_kwh\n"

@@ -80,9 +80,10 @@ def by_spacing(con: Connection, intake: Intake, every: dict[str, Moment]) -> tup
         intake.faults.add(Fault(problem, intake.table.name, day, day, pnode, spoils=True))
     steps = {at: _shown_step(spacing, intake) for at, spacing in spacings.items()}
     if None in steps.values():
-        usual = _usual_steps(con, intake, every)
+        usual, shown = _usual_steps(con, intake, every), set(filter(None, steps.values()))
+        of_others = shown.pop() if shown in ({15}, {30}) and not intake.table.is_prices else 5
         for at in (at for at, step in steps.items() if step is None):
-            step = math.gcd(usual.get(at[0], 60), spacings[at].step)
+            step = math.gcd(usual.get(at[0], of_others), spacings[at].step)
             steps[at] = step if step in INTERVALS else 5
     _warn_of_coarse_prices(intake, spacings, steps)
     if set(steps.values()) in ({5}, {60}, set()):
@@ -122,7 +123,7 @@ def _shown_step(spacing: _Spacing, intake: Intake) -> int | None:
 
 
 def _usual_steps(con: Connection, intake: Intake, every: dict[str, Moment]) -> dict[int, int]:
-    """Each series' step on the days around. A few stamps off the hour are five-minute ones."""
+    """Each series' step on the days around. A few stamps at quarter-hours show none."""
     cells = series_cells(intake)
     near = (
         (text, moment.instants[0])
@@ -144,8 +145,9 @@ def _usual_steps(con: Connection, intake: Intake, every: dict[str, Moment]) -> d
         group by series"""
     ).fetchall()
     return {
-        series: step if (step := _step(marks)) == 60 or stamps * step >= 60 * _TELLING_HOURS else 5
+        series: step
         for series, marks, stamps in found
+        if (step := _step(marks)) in (5, 60) or stamps * step >= 60 * _TELLING_HOURS
     }
 
 

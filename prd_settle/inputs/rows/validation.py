@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from prd_settle.database import Connection, quoted, records
 from prd_settle.errors import Problem
 from prd_settle.inputs.faults import KEPT_OF_A_KIND, Fault, Faults
+from prd_settle.inputs.tables import units
 from prd_settle.inputs.tables.headers import VERSION_COLUMNS
 from prd_settle.inputs.tables.schema import Column, Kind, Table
 
@@ -124,6 +125,8 @@ def _explain(
         column = next(c for c in (*table.columns, *VERSION_COLUMNS) if c.name == unread)
         choices = (f"one of {', '.join(column.choices)}", "Choose one of those.")
         wanted, remedy = _HOW_TO_WRITE.get(column.kind, choices)
+        if column.unit and (named := units.in_header(text)):
+            remedy = f"Write numbers alone, and head the column with their unit, {named[0].name}."
         yield f"unreadable {unread}", f"{unread} is {text[:80]!r}, which is not {wanted}.", remedy
     for check, name in sorted(failed):
         if check == "not_nullable" and name != unread:

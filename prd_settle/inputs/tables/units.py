@@ -1,6 +1,7 @@
 """Units of quantity and price, as headers, cells and titles write them."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
@@ -60,7 +61,7 @@ _AFTER_FIGURE = re.compile(r"\d ?-?$")
 
 
 def _lowered(text: str) -> str:
-    return _JOIN.sub(" ", text.strip()).casefold()
+    return _JOIN.sub(" ", unicodedata.normalize("NFKC", text).strip()).casefold()
 
 
 def _unit(match: re.Match[str]) -> Unit | None:
