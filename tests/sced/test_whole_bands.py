@@ -81,7 +81,7 @@ def test_the_surplus_of_an_emergency_has_the_price_that_its_warning_quotes(clear
     assert "priced at $-5,000.00/MWh" in result.warnings
 
 
-@pytest.mark.parametrize("seed", [0, 3])
+@pytest.mark.parametrize("seed", [0, 7])
 def test_stressed_days_beside_an_exact_integer_program(seed, tmp_path):
     found = stress.check_day(seed, tmp_path / "case")
     assert (found["avoidable"], found["unpriced"], found["not whole"]) == (0, 0, 0)
