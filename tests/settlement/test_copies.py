@@ -289,6 +289,7 @@ def test_every_table_can_be_ranked_and_compared(name):
         typed.sources = tuple(prd_settle.inputs.Source(file, name, rows=1) for file in "abc")
         for file, priority in zip("abc", (0, 1, 1), strict=True):
             ranks = f"'{file}' as source_file, {priority} as priority, false as is_pjm"
+            ranks += ", 2 as feed_rank"
             typed.con.execute(f"insert into typed_{name} by name select {', '.join(row)}, {ranks}")
         with tables_of(typed, day, Config()) as data:
             assert len(records(data.con, f"from {name}")) == 1
