@@ -35,6 +35,7 @@ OPEN,PS,2,,2025-06-01,,,
 CLOSED,PS,3,,2025-01-01,2025-05-31,,
 YEAR,DLCO,4,,,,2025/26,
 MONTH,PENLC,5,,,,,2025-05
+EVER,PS,7,,2026-06-01,12/31/9999,,
 BOTH,DAYTON,6,,2025-06-02,,2025/26,
 """
 
@@ -45,7 +46,7 @@ BOTH,DAYTON,6,,2025-06-02,,2025/26,
         ("2025-05-31", ["DAY", "CLOSED", "MONTH"]),
         ("2025-06-01", ["OPEN", "YEAR"]),
         ("2026-05-31", ["OPEN", "YEAR", "BOTH"]),
-        ("2026-06-01", ["OPEN"]),
+        ("2026-06-01", ["OPEN", "EVER"]),
     ],
 )
 def test_each_row_holds_on_its_days(day, accounts):

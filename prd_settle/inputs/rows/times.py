@@ -89,7 +89,8 @@ def read_date(text: str, day_first: bool) -> date:
 def read_moment(text: str, day_first: bool) -> datetime:
     """A date and time, timezone-aware if the text has an offset. A date alone is its midnight."""
     written = read_written(text, day_first)
-    if written.is_repeat or written.since_midnight > _DAY or written.day == date.max:
+    is_past_the_end = written.day == date.max and written.since_midnight == _DAY
+    if written.is_repeat or written.since_midnight > _DAY or is_past_the_end:
         raise _not_a_time(text, written.day)
     moment = datetime.combine(written.day, time()) + written.since_midnight
     return moment if written.offset is None else moment.replace(tzinfo=timezone(written.offset))
