@@ -1,7 +1,8 @@
--- Grain: trial. The load that it bears on, and what it adds.
+-- Grain: trial. The load that it changes, and what it adds.
 select
     trial,
     sum(load_mwh) as load_mwh,
     sum(added_mwh) as added_mwh
 from added_loads
+where added_mwh != 0
 group by trial

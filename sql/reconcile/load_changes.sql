@@ -26,7 +26,7 @@ with moved as (
                 ))
             else greatest(load_mwh, 0)::decimal(18, 6)
         end as moved_mwh
-    from charges
+    from chosen_charges
     inner join moved_positions using (lse, zone, interval_start_utc)
     where determinant in ('deviation', 'reliability', 'load', 'load_with_losses')
 )

@@ -17,7 +17,8 @@ sheddable as (
         zone,
         interval_start_utc,
         sum(max_mw - min_mw)::decimal(18, 6) as prd_mw
-    from prd_attribution
+    from chosen_prd_attribution
+    semi join statement_days using (lse, operating_day)
     where is_modeled
     group by lse, zone, interval_start_utc
 )
@@ -38,6 +39,6 @@ select
     exemption(reason, exemption_cap, shortfall_mwh, da_price_sensitive_mwh, prd_mw) as exempted_mwh,
     abs(shortfall_mwh + da_decrement_mwh) - exempted_mwh as charged_mwh
 from zonal
-inner join deviations using (lse, zone, interval_start_utc)
+inner join chosen_deviations using (lse, zone, interval_start_utc)
 inner join day_caps using (operating_day)
 left join sheddable using (lse, zone, interval_start_utc)

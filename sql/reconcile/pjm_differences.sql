@@ -9,7 +9,7 @@ select
     'load' as figure,
     pjm_mwh as pjm_value,
     rt_load_mwh as our_value
-from deviations
+from chosen_deviations
 inner join pjm_load using (lse, zone, interval_start_utc)
 inner join statement_days using (lse, operating_day)
 where abs(pjm_mwh - rt_load_mwh) > getvariable('tolerance_mwh')

@@ -1,6 +1,6 @@
 -- Grain: statement for which PJM's load has every hour in which we have any.
 select statement
-from deviations
+from chosen_deviations
 inner join statement_days using (lse, operating_day)
 left join pjm_load using (lse, zone, interval_start_utc)
 where rt_load_mwh != 0

@@ -23,7 +23,7 @@ exempted as (
             readings.reason, readings.exemption_cap, shortfall_mwh, da_price_sensitive_mwh, prd_mw
         ) as added_mwh
     from positions
-    inner join readings using (lse, zone, interval_start_utc)
+    inner join chosen_readings as readings using (lse, zone, interval_start_utc)
 )
 
 select

@@ -2,11 +2,11 @@
 -- An LMP with no components cannot be set beside one that has them.
 select
     statement,
-    charges.*,
+    chosen_charges.*,
     market,
     component,
     pjm_rate
-from charges
+from chosen_charges
 inner join statement_days using (lse, operating_day)
 inner join priced_lines using (line_item)
 inner join pjm_prices using (market, component, pnode_id, interval_start_utc)

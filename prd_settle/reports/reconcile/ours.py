@@ -18,17 +18,6 @@ _Savings = dict[tuple[Any, ...], dict[Reading, Decimal]]
 _BATCH = 10_000
 
 
-def _add_daily_columns(con: database.Connection) -> None:
-    """For results that have no lines by the day."""
-    if "quantity_mw_days" not in con.sql("from charges").columns:
-        con.execute(
-            "alter view charges rename to hourly_charges; create temp view charges as select *, "
-            "null::decimal(18, 6) as quantity_mw_days, null::decimal(18, 6) as rate_usd_per_mw_day "
-            "from hourly_charges; create temp table if not exists left_out "
-            "(account varchar, line_item integer, operating_day date, term varchar)"
-        )
-
-
 class Ours:
     """The figures of the accounts on a bill. A zone of None stands for the sum over all zones."""
 
@@ -40,7 +29,6 @@ class Ours:
         database.create(self.con, "billed_accounts", {"account": "varchar"}, accounts)
         database.create(self.con, "series", {"lse": "varchar", "zone": "varchar"}, series)
         database.define(self.con, "reconcile/exemptions")
-        _add_daily_columns(self.con)
 
     def rows(self, query: str) -> Iterator[tuple[Any, ...]]:
         """The rows of a query of `sql/reconcile`. Take them all before asking for others."""

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from prd_settle.reports.reconcile.causes import earlier, gaps, rates, readings, slips
 from prd_settle.reports.reconcile.causes.load import worked_back
 from prd_settle.reports.reconcile.causes.pjm_hours import PjmDifference, from_pjm_hours
-from prd_settle.reports.reconcile.causes.repricing import Repricing
+from prd_settle.reports.reconcile.causes.repricing import by_month
 from prd_settle.reports.reconcile.figures import (
     ROUNDED,
     Cause,
@@ -43,15 +43,17 @@ def explain(
     """Find the causes. Each step names those that it can, and the first name stands."""
     differing = [one for one in compared if one.differs]
     disputed = [each for each in statements(compared) if any(one.differs for one in each)]
-    repricing = Repricing(disputed, ours)
     found = gaps.not_billed(differing, unchecked)
     found = {one: ROUNDED for one in differing if one.is_rounded_once} | found
     shifted = slips.shifted_series(compared, ours)
     found = {one: finding for one, finding in shifted.items() if finding} | found
     found = earlier.earlier_versions(disputed, history) | found
-    of_hours, pjm_differences = from_pjm_hours(repricing) if has_pjm_hours else ({}, [])
-    found = of_hours | found
-    found = worked_back(repricing, found, has_pjm_hours=has_pjm_hours) | found
+    pjm_differences = []
+    for repricing in by_month(disputed, ours):
+        of_hours, differences = from_pjm_hours(repricing) if has_pjm_hours else ({}, [])
+        found = of_hours | found
+        found = worked_back(repricing, found, has_pjm_hours=has_pjm_hours) | found
+        pjm_differences += differences
     fit = readings.fit_readings([one for one in compared if one not in shifted], found, ours)
     for statement in disputed:
         for one in (one for one in statement if one.differs and not _cause(found.get(one))):
@@ -61,7 +63,7 @@ def explain(
                 or (ROUNDED if one.parts and abs(one.difference) <= one.rounding else None)
                 or gaps.lacking_line(one, ours)
             )
-            found |= {one: finding} if finding else {}
+            found.update({one: finding} if finding else {})
     found = rates.worked_back(disputed, compared, found, ours) | found
     outcomes = [_outcome(one, found.get(one), ours) for one in compared]
     return Explained(outcomes, fit, pjm_differences)

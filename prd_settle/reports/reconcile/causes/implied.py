@@ -2,12 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
 
 from prd_settle.reports import words
-from prd_settle.reports.reconcile.figures import CENT, Compared, Part, likely_rounding, total
+from prd_settle.reports.reconcile.figures import (
+    CENT,
+    Cause,
+    Compared,
+    Finding,
+    Part,
+    likely_rounding,
+    total,
+)
 from prd_settle.reports.reconcile.ours import Ours
 
 PEAK_LOADS = {"plc": "an obligation peak load", "nspl": "a network service peak load"}
@@ -70,6 +78,18 @@ def rates(one: Compared) -> list[Guess]:
             chance = min(chance, of_year)
         guesses.append(Guess(value, chance, said))
     return guesses
+
+
+def rate_on_other_load(one: Compared, added_usd: Decimal) -> Finding | None:
+    """The rate of a line on load alone, once other lines have shown how the load differs."""
+    if not one.unrounded or any(part.determinant != "load" for part in one.parts):
+        return None
+    more = 1 + added_usd / one.unrounded
+    parts = [
+        replace(p, quantity=p.quantity * more, unrounded=p.unrounded * more) for p in one.parts
+    ]
+    guess = next(iter(rates(replace(one, parts=parts))), None)
+    return Finding(Cause.RATE, guess.words, implied_rate=guess.value) if guess else None
 
 
 def _price(rate: Decimal) -> str:

@@ -10,6 +10,7 @@ from math import prod
 from prd_settle import database
 from prd_settle.market import calendar, lines
 from prd_settle.reports import words
+from prd_settle.reports.reconcile.causes.implied import rate_on_other_load
 from prd_settle.reports.reconcile.causes.readings import finding_of
 from prd_settle.reports.reconcile.causes.repricing import (
     Change,
@@ -79,7 +80,15 @@ def worked_back(
             matches.setdefault(trial.statement, []).append(match)
     hours_tried = Counter(trial.statement for trial in trials if trial.start)
     chosen = [_best(fitting) for fitting in matches.values()]
-    by_reading = repricing.reading_changes(best.trial.number for best, _ in chosen)
+    unfinished = [
+        best.trial.number
+        for best, _ in chosen
+        if any(
+            c.under and c.differs and c not in best.explained
+            for c in suspects[best.trial.statement]
+        )
+    ]
+    by_reading = repricing.reading_changes(unfinished)
     findings: dict[Compared, Finding] = {}
     of_trials = {}
     for best, alike in chosen:
@@ -195,7 +204,7 @@ def _figure(value: Decimal, digits: int) -> str:
 def _left_over(
     match: Match, statement: Sequence[Compared], by_reading: Mapping[Reading, Decimal]
 ) -> Iterator[tuple[Compared, Finding]]:
-    """Lines that the load moves, and does not explain. Another reading may give the rest."""
+    """Lines that the load moves, and does not explain. Another reading or rate may be the rest."""
     for one in (one for one in statement if one.differs and one not in match.explained):
         if not (change := match.changes.get(one.billed.line_item)) or not change.rounded:
             continue
@@ -205,5 +214,11 @@ def _left_over(
             if (change + Change(0, more, more)).explains(one):
                 fitting.append(reading)
         of_load = f"the change of load makes {words.dollars(change.rounded)} of it"
-        finding = finding_of(fitting) or Finding()
+        finding = finding_of(fitting) or other_rate(one, change) or Finding()
         yield one, replace(finding, detail=", and ".join(filter(None, [finding.detail, of_load])))
+
+
+def other_rate(one: Compared, change: Change) -> Finding | None:
+    """The rate of a line that a change of load leaves off by more than rounding."""
+    is_rounding = change.misfit(one) <= one.rounding + change.slack(one)
+    return None if is_rounding else rate_on_other_load(one, change.unrounded)

@@ -15,8 +15,8 @@ from prd_settle.inputs import HourlyFile, describe_hours, read_pjm_hours
 from prd_settle.market import calendar
 from prd_settle.market.zones import ZONES
 from prd_settle.reports import words
-from prd_settle.reports.reconcile.causes.load import load_finding
-from prd_settle.reports.reconcile.causes.repricing import Change, Changes, Repricing
+from prd_settle.reports.reconcile.causes.load import load_finding, other_rate
+from prd_settle.reports.reconcile.causes.repricing import Change, Changes, Repricing, is_balancing
 from prd_settle.reports.reconcile.figures import Cause, Compared, Finding
 from prd_settle.reports.reconcile.ours import Ours
 from prd_settle.store.tables import parquet
@@ -99,13 +99,19 @@ def _findings(
 ) -> Iterator[tuple[Compared, Finding]]:
     """`hours` has those of each line's price and, under None, those of load."""
     by_load = []
+    balancing = filter(is_balancing, statement)
+    fits = [of_load.get(one.billed.line_item, Change()).fits(one) for one in balancing]
+    is_load_borne_out = bool(fits) and all(fits)
     for one in (one for one in statement if one.differs and not one.billed.start):
         line = one.billed.line_item
         load, price = of_load.get(line, Change()), of_prices.get(line, Change())
         is_load = None in hours and abs(load.rounded) > abs(price.rounded)
         if not (load + price).explains(one):
             if (usd := (load + price).rounded) and not one.is_within_rounding:
-                yield one, Finding(detail=f"PJM's hours make {words.dollars(usd)} of it")
+                rate = other_rate(one, load) if is_load_borne_out else None
+                detail = f"{rate.detail}, and " if rate else ""
+                detail += f"PJM's hours make {words.dollars(usd)} of it"
+                yield one, replace(rate or Finding(), detail=detail)
         elif is_load:
             by_load.append(one)
         elif line in hours:

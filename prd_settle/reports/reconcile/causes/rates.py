@@ -13,19 +13,21 @@ from prd_settle.errors import listing
 from prd_settle.market import lines
 from prd_settle.reports.reconcile.causes import implied
 from prd_settle.reports.reconcile.causes.implied import PEAK_LOADS, Guess, PeakLoads
-from prd_settle.reports.reconcile.figures import CENT, Cause, Compared, Finding, Part, total
+from prd_settle.reports.reconcile.causes.repricing import is_balancing
+from prd_settle.reports.reconcile.figures import CENT, Cause, Compared, Finding, total
 from prd_settle.reports.reconcile.ours import Ours
 
 # What each determinant's quantity is worked out from. Any other stands for itself.
 _SOURCES = {
-    "demand": "demand",
-    "da_demand": "demand",
-    "deviation": "load",
-    "reliability": "load",
-    "load_with_losses": "load",
-    "ucap": "plc",
+    "da_demand": ("demand",),
+    "injection": ("demand",),
+    "deviation": ("load", "demand"),
+    "reliability": ("load",),
+    "load_with_losses": ("load",),
+    "ucap": ("plc",),
 }
-_MARKET_SOURCES = {"da": "demand", "rt": "load"}
+_MARKET_SOURCES = {"da": ("demand",), "rt": ("load", "demand")}
+_MOST_CHANCE_OF_A_STEP = Decimal("0.005")
 
 
 def worked_back(
@@ -54,11 +56,15 @@ def worked_back(
     return findings
 
 
-def _source(one: Compared, part: Part) -> str:
+def _sources(one: Compared) -> set[str]:
     line = lines.describe(one.billed.line_item or 0)
-    if line.market and part.determinant == line.component:
-        return _MARKET_SOURCES[line.market]
-    return _SOURCES.get(part.determinant, part.determinant)
+    sources: set[str] = set()
+    for name in _determinants(one):
+        is_market = line.market and name == line.component
+        sources.update(
+            _MARKET_SOURCES[str(line.market)] if is_market else _SOURCES.get(name, [name])
+        )
+    return sources
 
 
 def _rates_of(one: Compared) -> set[tuple[object, ...]]:
@@ -78,39 +84,42 @@ class _Evidence:
     ) -> dict[Compared, Finding]:
         by_source: dict[str, list[Compared]] = defaultdict(list)
         for one in statement:
-            for source in dict.fromkeys(_source(one, part) for part in one.parts):
+            for source in _sources(one):
                 by_source[source].append(one)
-        found = {one: finding for one in suspects if (finding := self._rate(one, by_source))}
+        found: dict[Compared, Finding] = {}
         for source in PEAK_LOADS.keys() & by_source.keys():
-            together = [one for one in by_source[source] if one in suspects or not one.differs]
+            together = [c for c in by_source[source] if c in suspects or c.is_within_rounding]
             found |= {c: f for c, f in self._peak_load(source, together) if c in suspects}
-        return found
+        return found | {one: f for one in suspects if (f := self._rate(one, by_source))}
 
     def _rate(self, one: Compared, by_source: Mapping[str, Sequence[Compared]]) -> Finding | None:
         billed = one.billed
-        sources = dict.fromkeys(_source(one, part) for part in one.parts)
-        peers = dict.fromkeys(c for s in sources for c in by_source[s] if c is not one)
-        witnesses = [other for other in peers if _bears_out(other, one)]
-        is_deviation = any(part.determinant == "deviation" for part in one.parts)
-        if not witnesses or not (guesses := implied.rates(one)):
+        peers = [[c for c in by_source[source] if c is not one] for source in _sources(one)]
+        witnesses = [[other for other in each if _bears_out(other, one)] for each in peers]
+        if not all(witnesses) or not (guesses := implied.rates(one)):
             return None
-        if is_deviation and self.disputed_deviations & {(billed.account, d) for d in billed.days}:
+        if "deviation" in _determinants(one) and not self._are_deviations_ours(one, witnesses[0]):
             return None
-        alike = [c for c in peers if _determinants(c) == _determinants(one) and c.computed]
+        alike = [c for c in peers[0] if _determinants(c) == _determinants(one) and c.computed]
         if alike and implied.common_share([one, *alike], None) is not None:
             return Finding(detail="every line on this quantity differs by the same share")
-        ids = listing((c.billed.line_item for c in witnesses), 3)
-        borne = f"the quantity is borne out by {ids}"
-        if lines.describe(billed.line_item or 0).market:
-            # The price changes by the hour, so only a round step in its mean says anything.
-            if not (guess := implied.roundest(guesses)):
-                return Finding(detail=f"{borne}, so give PJM's hourly prices")
-            guesses = [guess]
-        guesses = [guess] if (guess := implied.roundest(guesses)) else guesses
-        detail = f"{', or '.join(guess.words for guess in guesses)}: {borne}"
-        if one.under and min(one.under.values()) < one.theirs < max(one.under.values()):
+        ids = sorted({other.billed.line_item or 0 for each in witnesses for other in each})
+        borne = f"the quantity is borne out by {listing(ids, 3)}"
+        guess = implied.roundest(guesses)
+        # An LMP changes by the hour, so only a very round step in its mean says anything.
+        is_lmp = lines.describe(billed.line_item or 0).market
+        if is_lmp and not (guess and guess.chance <= _MOST_CHANCE_OF_A_STEP):
+            return Finding(detail=f"{borne}, so give PJM's hourly prices")
+        guesses = [guess] if guess else guesses
+        detail = f"{', or '.join(each.words for each in guesses)}: {borne}"
+        if not guess and one.under and min(one.under.values()) < one.theirs < one.under[None]:
             detail += ". An exemption in other hours could give it too"
         return Finding(Cause.RATE, detail, implied_rate=guesses[0].value)
+
+    def _are_deviations_ours(self, one: Compared, witnesses: Sequence[Compared]) -> bool:
+        """They depend on each hour's load, of which only a balancing line is a witness."""
+        days = {(one.billed.account, day) for day in one.billed.days}
+        return any(map(is_balancing, witnesses)) and not days & self.disputed_deviations
 
     def _peak_load(
         self, source: str, together: Sequence[Compared]

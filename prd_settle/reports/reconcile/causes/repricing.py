@@ -1,13 +1,15 @@
 """Our lines worked out again with other load or prices, and whether that gives the bill."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from functools import cached_property
 from typing import Any, Self
 
 from prd_settle import database
+from prd_settle.database import literal
 from prd_settle.market import lines
 from prd_settle.reports.reconcile.figures import CENT, Compared, Finding, Reading, likely_rounding
 from prd_settle.reports.reconcile.ours import Ours
@@ -61,8 +63,16 @@ def is_balancing(one: Compared) -> bool:
     return line.market == "rt" and any(part.determinant == line.component for part in one.parts)
 
 
+def by_month(statements: Sequence[Sequence[Compared]], ours: Ours) -> Iterator["Repricing"]:
+    """A month's statements at a time, so that memory does not grow with the days."""
+    months: dict[date, list[Sequence[Compared]]] = defaultdict(list)
+    for statement in statements:
+        months[statement[0].billed.first.replace(day=1)].append(statement)
+    return (Repricing(months[month], ours) for month in sorted(months))
+
+
 class Repricing:
-    """The statements that differ, by number, and the queries that price them again."""
+    """Some statements that differ, by number, and the queries that price them again."""
 
     def __init__(self, statements: Sequence[Sequence[Compared]], ours: Ours) -> None:
         self.statements = [[c for c in each if c.billed.value is not None] for each in statements]
@@ -91,6 +101,12 @@ class Repricing:
         types = {"statement": "integer", "lse": "varchar", "operating_day": "date"}
         days = ((n, b.account, day) for n, b in billed.items() for day in b.days)
         database.create(con, "statement_days", types, days)
+        # Given as constants, the days keep a query from reading any other day's file.
+        first = min((b.first for b in billed.values()), default=None)
+        last = max((b.last for b in billed.values()), default=None)
+        span = f"operating_day between {literal(first)} and {literal(last)}"
+        for table in ("charges", "deviations", "readings", "prd_attribution"):
+            con.execute(f"create or replace view chosen_{table} as from {table} where {span}")
 
     def add_load(self, query: str) -> None:
         """Take a query of `sql/reconcile` as the MWh that each trial adds."""
@@ -112,11 +128,11 @@ class Repricing:
     def _take(self, trials: Iterable[int]) -> None:
         database.create(self.ours.con, "taken", {"trial": "integer"}, ([n] for n in trials))
 
-    def reading_changes(self, trials: Iterable[int]) -> dict[int, dict[Reading, Decimal]]:
+    def reading_changes(self, trials: Sequence[int]) -> dict[int, dict[Reading, Decimal]]:
         """By trial: how much more it adds under each reading than under the one in use."""
         self._take(trials)
         found: dict[int, dict[Reading, Decimal]] = defaultdict(dict)
-        for trial, test, cap, usd in self.ours.rows("reading_changes"):
+        for trial, test, cap, usd in self.ours.rows("reading_changes") if trials else ():
             found[trial][(test, cap) if test else None] = usd
         return found
 

@@ -66,7 +66,8 @@ def _components(one: Compared, statement: Sequence[Compared]) -> Finding | None:
 
 def _day_shifted(one: Compared, ours: Ours) -> Finding | None:
     for n, side in _SIDES.items():
-        other = ours.figure(one.billed, [day + n * calendar.DAY for day in one.billed.days])
+        days = [day + n * calendar.DAY for day in one.billed.days]
+        other = ours.figure(one.billed, days) if ours.days.keys() >= set(days) else None
         if other and one.fits(other):
             detail = f"a day shifted: PJM's figure is ours for the day {side}"
             return Finding(Cause.DAY_SHIFTED, detail)
