@@ -7,12 +7,14 @@ from prd_settle.errors import InputError, Problem, RunError
 
 if TYPE_CHECKING:
     from prd_settle.api import Settlement, compute
+    from prd_settle.library.books import ClosedMonth, close
     from prd_settle.library.dispatch import Dispatch, clear_case
     from prd_settle.library.ranges import SettledRange, StoredResults, read_results, settle_range
     from prd_settle.library.reconciliation import Reconciliation, reconcile
 
 __version__ = "0.2.0"
 __all__ = [
+    "ClosedMonth",
     "Dispatch",
     "InputError",
     "Problem",
@@ -23,6 +25,7 @@ __all__ = [
     "StoredResults",
     "__version__",
     "clear_case",
+    "close",
     "compute",
     "read_results",
     "reconcile",
@@ -35,6 +38,8 @@ _MODULES = {
     "settle_range": "library.ranges",
     "StoredResults": "library.ranges",
     "read_results": "library.ranges",
+    "ClosedMonth": "library.books",
+    "close": "library.books",
     "Dispatch": "library.dispatch",
     "clear_case": "library.dispatch",
     "Reconciliation": "library.reconciliation",

@@ -161,6 +161,16 @@ def read_day(day: date | str) -> date:
     raise InputError(Problem(f"{day!r} is not an operating day.", "Give a date: 2025-06-24."))
 
 
+def read_month(month: str) -> date:
+    """The first day of a month that a caller names. Raises InputError."""
+    try:
+        return read_day(f"{month}-01")
+    except InputError:
+        raise InputError(
+            Problem(f"{month!r} is not a month.", "Give one such as 2025-06.")
+        ) from None
+
+
 def read_choice(name: str, kind: type[_Choice], given: str) -> _Choice:
     """A word from a caller, as one of its kind. Raises InputError."""
     try:

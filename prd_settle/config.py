@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 from prd_settle.errors import InputError, Problem
 from prd_settle.file_entries import FileEntry, read_entries
 from prd_settle.market.choices import ExemptionCap, Prefer, PriceTest
+from prd_settle.market.lines import Group
 from prd_settle.market.rules import Dated, Rules
 
 FILE_NAME = "prd-settle.toml"
@@ -37,6 +38,7 @@ class Config:
     encoding: str | None = None
     aliases: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     billed_as: Mapping[int, int] = field(default_factory=dict)  # our line's id: the bill's
+    ledger: Mapping[str, str] = field(default_factory=dict)  # a line, group or role: its account
     rules: Rules = field(default_factory=Rules)
     files: tuple[FileEntry, ...] = ()
 
@@ -108,6 +110,7 @@ def _readers(path: Path) -> dict[str, Callable[[Any], object]]:
         "encoding": _encoding,
         "aliases": _aliases,
         "billed_as": _billed_as,
+        "ledger": _ledger,
         "offer_cap": lambda v: _dated(v, _dollars, path),
         "bid_deadline": lambda v: _dated(v, _clock, path),
     }
@@ -154,6 +157,22 @@ def _billed_as(value: Any) -> dict[int, int]:
     if len(set(value.values())) < len(value):
         raise ValueError("each of our lines an id of its own")
     return {int(ours): theirs for ours, theirs in value.items()}
+
+
+def _ledger(value: Any) -> dict[str, str]:
+    names = (*Group, "default", "payable", "accrued")
+    accounts = dict(value) if isinstance(value, dict) else {"": value}
+    for part in ("lines", "groups"):  # these may have sections of their own
+        if isinstance(accounts.get(part), dict):
+            accounts |= accounts.pop(part)
+    if not all(
+        (key.lower() in names or key.isdecimal()) and type(to) in (str, int) and str(to).strip()
+        for key, to in accounts.items()
+    ):
+        raise ValueError(
+            f'accounts in quotes, as 1375 = "5120", for line ids or {", ".join(names)}'
+        )
+    return {key.lower().lstrip("0"): str(account) for key, account in accounts.items()}
 
 
 def _dollars(value: Any) -> Decimal:

@@ -16,7 +16,7 @@ from prd_settle.errors import InputError, RunError, is_interruption
 from prd_settle.output import disk
 
 _MODULES = (
-    *("compute", "validate", "init", "explain", "reconcile", "export", "store"),
+    *("compute", "validate", "init", "explain", "reconcile", "export", "store", "close"),
     *("batch", "fetch", "schedule", "sced", "programs"),
 )
 _NOT_COMMANDS = ("store", "programs")  # each other module is named after its command

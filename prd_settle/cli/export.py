@@ -21,6 +21,9 @@ def export(
         int | None, typer.Option(metavar="N", help="The day's version.", show_default="latest")
     ] = None,
     month: Month = None,
+    as_closed: Annotated[
+        bool, typer.Option("--as-closed", help="With --month: what its close booked.")
+    ] = False,
     start: common.Start = None,
     end: common.End = None,
     lse: Annotated[str | None, typer.Option(metavar="NAME", help="This account alone.")] = None,
@@ -35,10 +38,12 @@ def export(
     Example: prd-settle export --month 2025-07 --lse ACME --out july
     """
     from prd_settle.output.folder import staged_folder
+    from prd_settle.reports.close.as_closed import booked_results, write_accruals
     from prd_settle.reports.export import cautions, write_results
     from prd_settle.reports.file_names import replaced_accounts
     from prd_settle.reports.words import counted
     from prd_settle.store import Store
+    from prd_settle.store.closes import close_of
 
     first, last = period(day, month, start, end)
     if not first or not last:
@@ -49,8 +54,11 @@ def export(
         raise InputError(Problem("--name-by-account is for the files of one account.", remedy))
     wanted = formats_of(formats, per_account)
     kept = Store(common.settings(config_file, store=store).store)
+    if as_closed and (not month or version is not None):
+        raise InputError(Problem("--as-closed is for a month.", "Give --month, and no --version."))
+    close = close_of(kept, first) if as_closed else None
     with (
-        kept.results(first, last, version) as results,
+        booked_results(kept, close) if close else kept.results(first, last, version) as results,
         staged_folder(out) as folder,
         common.progress("Writing") as advance,
     ):
@@ -64,11 +72,13 @@ def export(
             progress=advance,
         )
         warnings = cautions(results, first, last, lse)
+        warnings += write_accruals(close, folder, lse) if close else []
         warnings += replaced_accounts(folder, out) if lse is not None else []
     common.warn(warnings)
     if first == last:
         say(f"Version {results.days[0].version} of {first}:")
     else:
-        say(f"The latest versions of {counted(len(results.days), 'day')}:")
+        which = "booked" if close else "latest"
+        say(f"The {which} versions of {counted(len(results.days), 'day')}:")
     for file in files:
         say(f"  {out / file.name}")

@@ -1,6 +1,5 @@
 """The days that a command's options ask for."""
 
-from calendar import monthrange
 from datetime import date, timedelta
 from typing import Annotated
 
@@ -18,10 +17,9 @@ def _parse_month(text: str) -> date:
         raise typer.BadParameter(f"{text!r} is not a month such as 2025-06.") from None
 
 
-Month = Annotated[
-    date | None,
-    typer.Option("--month", parser=_parse_month, metavar="YYYY-MM", help="Every day of a month."),
-]
+_MONTH = typer.Option("--month", parser=_parse_month, metavar="YYYY-MM", help="A whole month.")
+Month = Annotated[date | None, _MONTH]
+RequiredMonth = Annotated[date, _MONTH]
 
 
 def period(
@@ -33,7 +31,7 @@ def period(
             Problem("The days are given in two ways.", "Give --day, --month, or --start and --end.")
         )
     if month:
-        return month, month.replace(day=monthrange(month.year, month.month)[1])
+        return month, calendar.month_end(month)
     if start and end:
         _check_order(start, end)
     return day or start, day or end

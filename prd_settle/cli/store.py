@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from contextlib import nullcontext
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -64,7 +66,12 @@ def runs(
 
 @app.command(rich_help_panel=REVIEW)
 def diff(
-    day: common.Day,
+    day: common.OptionalDay = None,
+    month: Month = None,
+    since: Annotated[
+        date | None,
+        common.day_option("--since", "With --month: compare with the end of this date."),
+    ] = None,
     before: Annotated[
         int | None,
         typer.Option("--from", metavar="N", help="Earlier version.", show_default="the one before"),
@@ -79,13 +86,19 @@ def diff(
     as_json: AsJson = False,
     config_file: common.ConfigFile = None,
 ) -> None:
-    """Say what changed between two versions of a day, in the inputs and in dollars.
+    """Say what changed between two versions of a day, or in a month since its close.
 
     Example: prd-settle diff --day 2025-07-15
     """
     from prd_settle.output.folder import staged_folder
     from prd_settle.store.diff import compare, versions_to_compare
 
+    if bool(day) == bool(month) or (since if day else before is not None or after is not None):
+        remedy = "Give --day, with any of --from and --to; or --month, with or without --since."
+        raise InputError(Problem("diff compares one day or one month.", remedy))
+    if not day:
+        _diff_month(_open(store, config_file), month or date.min, since, out, as_json)
+        return
     old, new = versions_to_compare(_open(store, config_file), day, before, after)
     if old is None:
         say(f"{day} has no version before {new.number}, so nothing has changed.", err=as_json)
@@ -103,6 +116,21 @@ def diff(
         store_printing.print_json(difference.as_json())
     elif old:
         store_printing.print_difference(difference)
+
+
+def _diff_month(
+    store: Store, month: date, since: date | None, out: Path | None, as_json: bool
+) -> None:
+    from prd_settle.books.changes import month_change
+    from prd_settle.output.folder import staged_folder
+
+    with staged_folder(out) if out else nullcontext() as folder:
+        change = month_change(store, month, since, folder)
+    common.warn(change.warnings)
+    if as_json:
+        store_printing.print_json(change.as_json())
+    else:
+        store_printing.print_month_change(change)
 
 
 @app.command(rich_help_panel=REVIEW)
@@ -128,6 +156,7 @@ def verify(
         verdict = checking.verify(kept, first, last, recompute=not quick, progress=advance)
     common.warn(verdict.strays)
     checked = f"{_count(verdict.versions, 'version')} of {_count(verdict.days, 'day')}"
+    checked += f" and {_count(verdict.closes, 'close')}" * bool(verdict.closes)
     if verdict.problems:
         faults = _count(len(verdict.problems), "fault")
         say(f"{report(verdict.problems)}\n\nFailed: {faults} in {checked}.", err=True)
@@ -144,7 +173,7 @@ def query(
     store: common.StoreFolder = None,
     config_file: common.ConfigFile = None,
 ) -> None:
-    """Ask a read-only SQL question of the latest version of every day.
+    """Ask a read-only SQL question of the latest versions, earlier ones, and the closes.
 
     Example: prd-settle query "select account, sum(amount_usd) from statement group by all"
     """

@@ -16,6 +16,7 @@ from prd_settle.errors import day_spans, listing
 from prd_settle.market import calendar
 
 if TYPE_CHECKING:
+    from prd_settle.books.changes import MonthChange
     from prd_settle.store.diff import Difference, TableChanges
     from prd_settle.store.query import Answer
 
@@ -116,6 +117,18 @@ def print_difference(difference: Difference) -> None:
             ),
         )
     _print_amounts(difference.amounts)
+
+
+def print_month_change(change: MonthChange) -> None:
+    """Print a month's change, and how much of it is in the books."""
+    before, after = change.before_usd, change.after_usd
+    say(f"{change.month}, since {change.since}")
+    say(f"Net amount $: {number(before)} to {number(after)}, a change of {_signed(after - before)}")
+    if change.adjusted_usd:
+        rest = after - before - change.adjusted_usd
+        say(f"Later closes booked {_signed(change.adjusted_usd)}; the next books {_signed(rest)}.")
+    say(f"Days with a later version: {day_spans(change.days) if change.days else 'none'}.")
+    _print_amounts(change.amounts)
 
 
 def _print_values(table: TableChanges) -> None:

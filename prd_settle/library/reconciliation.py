@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from calendar import monthrange
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -12,9 +11,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from prd_settle import database
-from prd_settle.api import read_day
+from prd_settle.api import read_day, read_month
 from prd_settle.config import find_config
 from prd_settle.errors import InputError, Problem
+from prd_settle.market.calendar import month_end
 from prd_settle.reports.reconcile import Request, reconciled
 from prd_settle.reports.reconcile.tables import COLUMNS, Tables
 
@@ -107,10 +107,5 @@ def _period(
         raise InputError(
             Problem("The days are given in two ways.", "Give month, or start and end.")
         )
-    try:
-        first = read_day(f"{month}-01")
-    except InputError:
-        raise InputError(
-            Problem(f"{month!r} is not a month.", "Give one such as 2025-06.")
-        ) from None
-    return first, first.replace(day=monthrange(first.year, first.month)[1])
+    first = read_month(month)
+    return first, month_end(first)

@@ -35,6 +35,11 @@ def delivery_year(day: date) -> tuple[date, date]:
     return date(year, 6, 1), date(year + 1, 5, 31)
 
 
+def month_end(day: date) -> date:
+    """The last day of the month that a day is in."""
+    return (day.replace(day=28) + 4 * DAY).replace(day=1) - DAY
+
+
 def eastern(instant: datetime) -> datetime:
     """An instant on the Eastern clock."""
     return (instant if instant.tzinfo else instant.replace(tzinfo=UTC)).astimezone(EASTERN)

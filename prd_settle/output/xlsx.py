@@ -100,11 +100,14 @@ class Page:
 
 
 class Book:
-    """A workbook being written. It is saved when its `with` block ends well."""
+    """A workbook being written. It is saved when its `with` block ends well.
 
-    def __init__(self, path: Path, footer: str = "") -> None:
+    One that is `dated`, as `2025-11-03T14:00:00Z`, has the same bytes whenever it is written.
+    """
+
+    def __init__(self, path: Path, footer: str = "", dated: str = "") -> None:
         self.workbook = new_workbook()
-        self._path, self._footer = path, footer
+        self._path, self._footer, self._dated = path, footer, dated.encode()
         self._pages: list[Page] = []
         self._styles: dict[Style, int] = {}
         self._files = ExitStack()
@@ -165,12 +168,15 @@ class Book:
             zipfile.ZipFile(self._path, "w", zipfile.ZIP_DEFLATED, compresslevel=2) as full,
         ):
             for name in empty.namelist():
+                content = empty.read(name)
                 if name in pages:
-                    _fill(full, name, empty.read(name), pages[name])
-                elif name == "xl/styles.xml":
-                    full.writestr(name, _FIRST_FONT.sub(_DEFAULT_FONT, empty.read(name), 1))
-                else:
-                    full.writestr(name, empty.read(name))
+                    _fill(full, name, content, pages[name])
+                    continue
+                if name == "xl/styles.xml":
+                    content = _FIRST_FONT.sub(_DEFAULT_FONT, content, 1)
+                elif name == "docProps/core.xml" and self._dated:
+                    content = re.sub(rb"\d{4}-\d\d-\d\dT[\d:.]+Z", self._dated, content)
+                full.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
 
 
 def _fill(archive: zipfile.ZipFile, name: str, empty: bytes, page: Page) -> None:

@@ -29,21 +29,19 @@ def differences(
         alike = list(group)
         for name, query in fresh.items():
             if left := [version for version in alike if version.day not in found]:
-                found |= dict.fromkeys(_days_that_differ(con, name, query, left), name)
+                own = f"from ({query}) where {is_one_of(version.day for version in left)}"
+                days = days_that_differ(con, own, as_stored(left, name), tables.NOT_COMPARED)
+                found |= dict.fromkeys(days, name)
     return found
 
 
-def _days_that_differ(
-    con: Connection, name: str, query: str, versions: Sequence[Version]
-) -> list[date]:
-    """Columns that only one side has, as after an upgrade, are not compared."""
-    stored = as_stored(versions, name)
-    shared = set(tables.columns_of(con, query)) & set(tables.columns_of(con, stored))
-    columns = ", ".join(map(quoted, sorted(shared.difference(tables.NOT_COMPARED))))
-    days = is_one_of(version.day for version in versions)
+def days_that_differ(con: Connection, one: str, other: str, ignored: Sequence[str]) -> list[date]:
+    """The days on which two queries' rows differ, in the columns that both have."""
+    shared = set(tables.columns_of(con, one)) & set(tables.columns_of(con, other))
+    columns = ", ".join(map(quoted, sorted(shared.difference(ignored))))
     rows = con.execute(
-        f"select distinct operating_day from (select {columns}, 1 as tally from ({query}) "
-        f"where {days} union all select {columns}, -1 from ({stored})) "
+        f"select distinct operating_day from (select {columns}, 1 as tally from ({one}) "
+        f"union all select {columns}, -1 from ({other})) "
         f"group by {columns} having sum(tally) != 0"
     )
     return [day for (day,) in rows.fetchall()]

@@ -24,8 +24,8 @@ _SEAL = "manifest_sha256"
 class DamageError(RunError):
     """A stored file is not as it was written."""
 
-    def __init__(self, path: Path, cause: str) -> None:
-        self.problem = Problem(cause, RESTORE, str(path), kind="damaged")
+    def __init__(self, path: Path, cause: str, remedy: str = RESTORE) -> None:
+        self.problem = Problem(cause, remedy, str(path), kind="damaged")
         super().__init__(str(self.problem))
 
 
@@ -77,9 +77,7 @@ class Manifest:
 
     def write(self, folder: Path) -> None:
         """Write it into a version's folder."""
-        content = self.as_json()
-        text = json.dumps(content | {_SEAL: _seal(content)}, indent=2)
-        (folder / FILE_NAME).write_text(text + "\n", encoding="utf-8", newline="\n")
+        write_sealed(folder / FILE_NAME, self.as_json())
 
 
 _SOURCE_KEYS = ("name", "table", "rows", "path", "size", "sha256")
@@ -94,13 +92,25 @@ def problem_json(problem: Problem) -> dict[str, Any]:
 def read_manifest(folder: Path) -> Manifest:
     """A version's manifest. Keys that this release does not know are passed over."""
     path = folder / FILE_NAME
-    content = read_json(path)
-    if content.pop(_SEAL, None) != _seal(content):
-        raise DamageError(path, "does not match its checksum: it was changed after it was stored.")
+    content = read_sealed(path)
     try:
         return _parse(content)
     except (KeyError, TypeError, ValueError) as error:
         raise DamageError(path, f"is not a manifest: {error!r}.") from None
+
+
+def write_sealed(path: Path, content: dict[str, Any]) -> None:
+    """Write a JSON file with a checksum of its own."""
+    text = json.dumps(content | {_SEAL: _seal(content)}, indent=2)
+    path.write_text(text + "\n", encoding="utf-8", newline="\n")
+
+
+def read_sealed(path: Path) -> dict[str, Any]:
+    """What `write_sealed` was given. Raises DamageError."""
+    content = read_json(path)
+    if content.pop(_SEAL, None) != _seal(content):
+        raise DamageError(path, "does not match its checksum: it was changed after it was stored.")
+    return content
 
 
 def read_json(path: Path, newest: int = FORMAT_VERSION) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The user's own SQL over the latest versions. It runs on a copy, and can open no file."""
+"""The user's own SQL over the store. It runs on a copy, and can open no file."""
 
 import csv
 import io
@@ -15,7 +15,7 @@ from prd_settle import database
 from prd_settle.database import Connection, quoted
 from prd_settle.errors import InputError, Problem
 from prd_settle.output.csv_files import FORMULA_STARTS, TIME_FORMAT
-from prd_settle.store import tables
+from prd_settle.store import past, tables
 from prd_settle.store.reading import Store, define_views
 
 _ANSWER = "aside.answer"  # where `show tables` does not list it
@@ -83,7 +83,7 @@ def _cell(value: object, is_text: bool) -> object:
 
 @contextmanager
 def answered(store: Store, sql: str) -> Iterator[Answer]:
-    """Run a query. Raises InputError if it would write, or reach beyond the latest versions."""
+    """Run a query. Raises InputError if it would write, or reach beyond the store."""
     with (
         tempfile.TemporaryDirectory(prefix="prd-settle-", ignore_cleanup_errors=True) as spill,
         database.connect(Path(spill), memory_limit=_MEMORY_LIMIT) as con,
@@ -121,6 +121,7 @@ def _load(con: Connection, store: Store, sql: str) -> None:
         con.execute(f"create table memory.{name} as from temp.{name}; drop view temp.{name}")
     manifests = (v.manifest.as_json() | {"stored_at": v.manifest.stored_at} for v in versions)
     database.create(con, "runs", _RUNS, ([each[key] for key in _RUNS] for each in manifests))
+    past.load(con, store, sql.lower())
     con.execute(
         "set timezone = 'UTC'; set autoload_known_extensions = false; "
         "set enable_external_access = false; set lock_configuration = true"
@@ -132,5 +133,5 @@ def _refusal(error: duckdb.Error) -> Problem:
         cause = "query reads the tables that it names, and can open or write no file."
     else:
         cause = f"The query cannot be run. {str(error).strip()}"
-    names = ", ".join((*tables.NAMES, "runs"))
+    names = ", ".join((*tables.NAMES, "runs", *past.NAMES))
     return Problem(cause, f'The tables are {names}. "describe charges" lists a table\'s columns.')

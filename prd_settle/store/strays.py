@@ -6,6 +6,7 @@ from pathlib import Path
 
 from prd_settle.errors import Problem
 from prd_settle.inputs import is_hidden
+from prd_settle.store.closes import CLOSES, closes_of
 from prd_settle.store.manifest import FILE_NAME, DamageError
 from prd_settle.store.reading import DAYS, Store, Version, day_named
 
@@ -18,7 +19,10 @@ _REMEDY = (
 
 def strays(store: Store, first: date | None, last: date | None) -> Iterator[Problem]:
     """Each file or folder that no command reads, among the days of a range."""
-    found = [path for path in _others(store.path, [DAYS]) if path.name.startswith(DAYS)]
+    found = [
+        path for path in _others(store.path, [DAYS, CLOSES]) if path.name.startswith((DAYS, CLOSES))
+    ]
+    found += _others(store.path / CLOSES, [close.folder.name for close in closes_of(store)])
     for path in _others(store.path / DAYS, ()):
         day = day_named(path.name[:10])
         if day and not (first or day) <= day <= (last or day):

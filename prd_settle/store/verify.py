@@ -11,7 +11,7 @@ from prd_settle import __version__, database
 from prd_settle.database import Connection
 from prd_settle.errors import Problem
 from prd_settle.settlement import check_days, chunks, settle_days
-from prd_settle.store import tables
+from prd_settle.store import closes, tables
 from prd_settle.store.comparing import differences
 from prd_settle.store.manifest import DamageError
 from prd_settle.store.reading import Store, Version, stored_input
@@ -26,6 +26,7 @@ class Verdict:
     versions: int
     problems: tuple[Problem, ...]
     strays: tuple[Problem, ...] = ()
+    closes: int = 0
 
 
 def verify(
@@ -36,7 +37,7 @@ def verify(
     recompute: bool = True,
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Verdict:
-    """Check every version of the days in a range."""
+    """Check every version and close of the days in a range."""
     if first or last or not store.path.exists():
         store.latest(first, last)  # nothing to check is no proof
     histories = [store.history(day) for day in store.days(first, last)]
@@ -55,9 +56,11 @@ def verify(
         problems += [_not_reproduced(version, how) for version, how in _settled_again(chunk)]
         done += len(chunk)
         progress(done, len(versions))
-    return Verdict(
-        len(histories), len(versions), tuple(problems), tuple(strays(store, first, last))
-    )
+    begun = (first or date.min).replace(day=1)
+    closed = [c for c in closes.closes_of(store) if begun <= c.month <= (last or date.max)]
+    problems += dict.fromkeys(closes.damage(store, closed))
+    found = tuple(strays(store, first, last))
+    return Verdict(len(histories), len(versions), tuple(problems), found, len(closed))
 
 
 def _gaps(history: list[Version]) -> Iterator[Problem]:

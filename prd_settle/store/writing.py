@@ -103,9 +103,7 @@ class Additions:
             yield saved
             if saved.is_new:
                 with write_failures(store.path):
-                    _publish(
-                        self._folder / str(day), store.folder(day) / f"v{saved.version}", store
-                    )
+                    publish(self._folder / str(day), store.folder(day) / f"v{saved.version}", store)
 
     def _plan(self, days: Collection[date]) -> dict[date, Saved]:
         store, con = self._store, self._results.con
@@ -267,8 +265,8 @@ def _latest_number(store: Store, day: date) -> int:
     return max((version.number for version in store.history(day)), default=0)
 
 
-def _publish(folder: Path, target: Path, store: Store) -> None:
-    """No system renames a folder onto one that has files, so no version is ever replaced."""
+def publish(folder: Path, target: Path, store: Store) -> None:
+    """No system renames a folder onto one that has files, so nothing stored is ever replaced."""
     _mark(store)  # by now the folder may hold this run's exports
     target.parent.mkdir(parents=True, exist_ok=True)
     try:

@@ -21,7 +21,7 @@ _RESULT_NAME = re.compile(
     r"|reserve_prices|prd_response|bid_dispatch|summary|dr_schedule|interchange_\w+|prd_study_\w+"
     r"|branch_flows|interface_flows"
     r"|reconciliation|prd_findings|prd_status|prd_compliance|prd_compliance_degree"
-    r"|prd_(registered|exposure|shortfalls|reductions|credits)|left_out)\.csv"
+    r"|prd_(registered|exposure|shortfalls|reductions|credits)|left_out|booked|journal|accruals)\.csv"
 )
 _TABLE_ENDINGS = {".csv", ".tsv", ".txt", ".tab", ".dat", ".json", ".parquet", ".gz", ".zip"}
 _TABLE_ENDINGS |= {".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".xml"}

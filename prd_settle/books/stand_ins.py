@@ -1,0 +1,87 @@
+"""Filling the gaps in some days' input for an estimate. Each stand-in is marked as one."""
+
+from collections.abc import Mapping
+from datetime import date
+
+from prd_settle import database
+from prd_settle.database import Connection, sql_text
+from prd_settle.inputs import Tables, average_prices
+from prd_settle.inputs.tables import ALL_TABLES
+from prd_settle.inputs.tables.schema import Kind
+from prd_settle.settlement import Options, check_days
+
+MARK = "(estimate)"
+# Each table whose absent figures are taken from an earlier day, and the keys that want them.
+_WANTED = {
+    "bor_rates": "select operating_day from days",
+    "capacity_rates": "select operating_day, zone from wanting",
+    "peak_loads": "select operating_day, account as lse, zone from wanting",
+    "prd_commitments": "select operating_day, account as provider, zone from wanting",
+}
+CARRIED = (*_WANTED, "line_rates")
+
+
+def fill(data: Tables, options: Mapping[date, Options]) -> None:
+    """Put stand-ins in the tables. `given_<table>` has other days' rows, for each of CARRIED."""
+    con = data.con
+    con.execute(f"create or replace table rt_load as\n{sql_text('books/estimated_load')}")
+    average_prices(con, "rt_lmp")
+    con.execute(f"create or replace table rt_lmp as\n{sql_text('books/estimated_prices')}")
+    for name in CARRIED:
+        con.execute(
+            f"create table earlier_{name} as from {name} union all by name from given_{name}"
+        )
+    if _find_wants(data, options):
+        for name in _WANTED:
+            _carry_forward(con, name)
+        if _find_wants(data, options):  # with its peak load, an account may want more rates
+            con.execute("delete from line_rates where rate is null")
+            con.execute(f"insert into line_rates by name\n{sql_text('books/estimated_line_rates')}")
+    else:
+        _carry_forward(con, "bor_rates")
+    marked = (
+        f"select operating_day, '{name}' as table_name from {name} where source_file = '{MARK}'"
+        for name in CARRIED
+    )
+    con.execute(f"create table estimated_terms as {' union '.join(marked)}")
+
+
+def _find_wants(data: Tables, options: Mapping[date, Options]) -> bool:
+    """Make `wanting` and `absent_line_rates`, if the days leave out any line as they are."""
+    schema = database.scalar(data.con, "select current_schema()")
+    with database.workspace(data.con, schema) as trial:
+        check_days(Tables(trial, data.days, sources=data.sources), options)
+        if not database.scalar(trial, "select count(*) from left_out"):
+            return False
+        trial.execute(
+            f"create or replace table {schema}.wanting as "
+            "select operating_day, account::varchar as account, zone::varchar as zone "
+            "from left_out;"
+            f"create or replace table {schema}.absent_line_rates as "
+            "select * replace (zone::varchar as zone) from zone_rates where rate is null"
+        )
+    return True
+
+
+def _carry_forward(con: Connection, name: str) -> None:
+    """Give each wanted key's absent figures their latest earlier values."""
+    table = ALL_TABLES[name]
+    key = [column for column in table.key if column != "operating_day"]
+    figures = [column.name for column in table.columns if column.kind is Kind.NUMBER]
+    whole_key = ", ".join(["operating_day", *key])
+    latest = ", ".join(f"arg_max(earlier.{n}, earlier.operating_day) as {n}" for n in figures)
+    same = "".join(f" and wanted.{column} = earlier.{column}" for column in key)
+    is_filled = " or ".join(f"(own.{n} is null and latest.{n} is not null)" for n in figures)
+    filled = ", ".join(f"coalesce(own.{n}, latest.{n}) as {n}" for n in figures)
+    con.execute(
+        f"""create or replace table {name} as
+        with latest as (
+            select wanted.*, {latest} from (select distinct * from ({_WANTED[name]})) as wanted
+            join earlier_{name} as earlier on earlier.operating_day < wanted.operating_day {same}
+            group by all
+        )
+        from (from {name} limit 0) union all by name
+        select {whole_key}, {filled}, source_row,
+            if({is_filled}, '{MARK}', source_file) as source_file
+        from {name} as own full join latest using ({whole_key})"""
+    )

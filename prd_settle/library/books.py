@@ -1,0 +1,58 @@
+"""Closing a month."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from prd_settle import database
+from prd_settle.api import read_month
+from prd_settle.books import Request
+from prd_settle.config import find_config
+from prd_settle.errors import Problem
+from prd_settle.reports.close import QUERIES, closed_month
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_Path = str | os.PathLike[str]
+
+
+@dataclass(frozen=True, eq=False)
+class ClosedMonth:
+    """What a close booked, as its CSV files have it. `was_closed` if an earlier run had done so."""
+
+    period: str
+    was_closed: bool
+    warnings: tuple[Problem, ...]
+    booked: pd.DataFrame = field(repr=False)
+    journal: pd.DataFrame = field(repr=False)
+    accruals: pd.DataFrame = field(repr=False)
+
+
+def close(
+    month: str,
+    *,
+    store: _Path | None = None,
+    out: _Path | None = None,
+    accrue: bool = False,
+    inputs: _Path | Sequence[_Path] = (),
+    dry_run: bool = False,
+    first: bool = False,
+    config: _Path | None = None,
+) -> ClosedMonth:
+    """Close a month such as "2025-07", for good unless `dry_run`, as `prd-settle close` does.
+
+    Files are written only with `out`. Raises `InputError` if a day or a line has no result, unless
+    it is to `accrue` an estimate from `inputs`.
+    """
+    folders = tuple(map(Path, [inputs] if isinstance(inputs, str | os.PathLike) else inputs))
+    found = find_config(Path(config) if config else None, folders)
+    settings = replace(found, inputs=folders or found.inputs, store=Path(store or found.store))
+    request = Request(read_month(month), settings, accrue, dry_run, first)
+    with closed_month(request, Path(out) if out else None) as (closed, con):
+        frames = {name: database.frame(con, query) for name, query in QUERIES.items()}
+        return ClosedMonth(closed.close.period, not closed.is_new, closed.close.warnings, **frames)
