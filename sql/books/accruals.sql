@@ -9,15 +9,16 @@ with earlier as (
 
 standing as (
     select * from earlier
-    where is_whole_day or exists (
-        select 1 from lacking_lines as lacking
-        where
-            lacking.operating_day = earlier.operating_day
-            and lacking.account = earlier.account
-            and lacking.zone = earlier.zone
-            and lacking.line_item = earlier.line_item
-            and coalesce(lacking.determinant, earlier.determinant) = earlier.determinant
-    )
+    where
+        is_whole_day or exists (
+            select 1 from lacking_lines as lacking
+            where
+                lacking.operating_day = earlier.operating_day
+                and lacking.account = earlier.account
+                and lacking.zone = earlier.zone
+                and lacking.line_item = earlier.line_item
+                and coalesce(lacking.determinant, earlier.determinant) = earlier.determinant
+        )
     union all by name
     select
         estimates.*,

@@ -90,11 +90,17 @@ booked as (
     having sum(parts.amount_usd) != 0
 ),
 
+named as (
+    select * from by_month
+    union all by name
+    select * from booked_so_far
+),
+
 line_names as (
     select
         line_item,
         arg_max(name, (operating_month, name)) as name  -- noqa: RF04
-    from (select * from by_month union all by name select * from booked_so_far) as named
+    from named
     group by line_item
 )
 

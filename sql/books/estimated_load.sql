@@ -82,14 +82,14 @@ stand_ins as (
         '(estimate)' as meter_id,
         60 as minutes,
         hours.interval_start_utc,
-        if(absent.hour_start is null, 0, coalesce(cleared_mw, 0)) as load_mw
+        if(lacked.hour_start is null, 0, coalesce(cleared_mw, 0)) as load_mw
     from bidders
     semi join absent using (operating_day, lse, zone)
     inner join hours using (operating_day)
-    left join absent
+    left join absent as lacked
         on
-            bidders.lse = absent.lse and bidders.zone = absent.zone
-            and hours.interval_start_utc = absent.hour_start
+            bidders.lse = lacked.lse and bidders.zone = lacked.zone
+            and hours.interval_start_utc = lacked.hour_start
     left join cleared
         on
             bidders.lse = cleared.lse and bidders.zone = cleared.zone

@@ -30,8 +30,16 @@ select
     account,
     zone,
     line_item,
-    term
+    term,
+    null as determinant
 from open_left_out
-union all by name
-select * from places
+union all
+select
+    operating_day,
+    account,
+    zone,
+    line_item,
+    term,
+    determinant
+from places
 inner join absent_rates using (operating_day)
