@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from enum import Enum
+from functools import lru_cache
 from typing import NamedTuple
 
 from prd_settle.file_entries import IN_ENTRY
@@ -55,6 +56,11 @@ def read_stamp(
     clock: Clock, cells: Sequence[str], habits: Habits, row_zone: tzinfo | None = None
 ) -> Stamp:
     """The instant in a clock's cells: the end of the interval if the clock gives ends."""
+    return _stamp(clock, tuple(cells), habits, row_zone)
+
+
+@lru_cache(maxsize=20_000)  # every file of a look-back has the same hours
+def _stamp(clock: Clock, cells: Sequence[str], habits: Habits, row_zone: tzinfo | None) -> Stamp:
     written = read_cells(clock, cells, habits)
     if not calendar.FIRST_YEAR <= written.day.year <= calendar.LAST_YEAR:
         raise TimeError(f"{cells[0]!r} is in the year {written.day.year}", "Correct the date.")
