@@ -2,6 +2,7 @@
 
 import errno
 import json
+import os
 import shutil
 from datetime import date, datetime
 from pathlib import Path
@@ -67,6 +68,18 @@ def test_a_correction_under_another_name_is_not_passed_over(batch, settled):
     edit("PSEG true-up.csv", ",49", ",55")
     run = batch("--prefer", "newest")
     assert "PSEG true-up.csv" in run.err
+
+
+def test_the_file_that_prefer_newest_took_is_named_and_priority_needs_no_dates(batch):
+    shutil.copy(DATA / "rt_load_RES.csv", DATA / "rt_load_RES_corrected.csv")
+    edit("rt_load_RES_corrected.csv", ",49", ",55")
+    os.utime(DATA / "rt_load_RES_corrected.csv", (1e9, 1e9))  # the old one has been saved since
+    said = batch("--prefer", "newest", days=["--day", A]).err
+    assert said.index("rt_load_RES.csv") < said.index("rt_load_RES_corrected.csv")
+    Path("prd-settle.toml").write_text('[[files]]\nmatch = "*corrected*"\npriority = 1', "utf-8")
+    batch("--prefer", "newest", days=["--day", A])
+    # In 12 hours, 6 MWh more at $50 and $0.10 of reliability, and 4 MWh more of deviation.
+    assert stored() == [(A, 1, "96422.28"), (A, 2, "100112.76")]
 
 
 @pytest.mark.parametrize("command", [["validate"], ["batch", "--start", A, "--end", C]])
