@@ -6,7 +6,7 @@ from decimal import ROUND_HALF_UP, Decimal
 from pathlib import Path
 
 from tests.days import series, starts, write_rows
-from tests.fetch.server import EASTERN, FINAL_FEEDS, price
+from tests.fetch.server import EASTERN, FINAL_FEEDS, Miner, price
 from tests.store.support import stored
 
 DAY = timedelta(days=1)
@@ -35,12 +35,12 @@ def load(day, today):
 
 def owed(day, today):
     """100 MW cleared. Each price has -1.50 of congestion and 0.25 of losses; deviations cost 2."""
-    version, over = 1 + (today >= FINAL_ON[day.month]), load(day, today) - 100
+    pnode, over = 901 + (today >= FINAL_ON[day.month]), load(day, today) - 100
     amounts = []
     for start in starts(str(day)):
         for market, mwh in (("da", 100), ("rt", over)):
             parts = [Decimal("-1.5"), Decimal("0.25")]
-            parts.append(Decimal(price(market, 901, start, version)) - sum(parts))
+            parts.append(Decimal(price(market, pnode, start)) - sum(parts))
             amounts += [mwh * part for part in parts]
         amounts += [over * Decimal(2), 100 * Decimal("0.05")]
     return sum(amount.quantize(Decimal("0.01"), ROUND_HALF_UP) for amount in amounts)
@@ -52,9 +52,12 @@ def post_as_pjm_does(miner):
         on = FINAL_ON[day.month] if feed in FINAL_FEEDS else posted_on(day)
         return feed == "da_hrl_lmps" or miner.now >= datetime.combine(on, time(12), EASTERN)
 
-    row = miner.row
-    miner.posted = posted
-    miner.row = lambda feed, *place: row(feed, *place[:-1], 1 + (feed in FINAL_FEEDS))
+    def row(feed, pnode, start, *rest):
+        """A final price is the next pnode's, which is $1 more."""
+        final = {f"total_lmp_{m}": "#" + price(m, pnode + 1, start) for m in ("da", "rt")}
+        return Miner.row(miner, feed, pnode, start, *rest) | (final if feed in FINAL_FEEDS else {})
+
+    miner.posted, miner.row = posted, row
 
 
 def write_own_files(data, today):
