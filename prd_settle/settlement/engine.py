@@ -43,10 +43,13 @@ DETERMINANTS = (
     "determinants/prd_price_tests",
     "results/readings",
     "results/deviations",
+)
+RESULTS = (
+    "results/charges",
+    "results/statement",
     "determinants/prd_shares",
     "results/prd_attribution",
 )
-CHARGES = ("results/charges", "results/statement")
 # The columns of the common row that only some families give.
 _SOMETIMES = {"contract_id": "varchar"} | dict.fromkeys(
     ("quantity_mw_days", "rate_usd_per_mw_day"), "decimal(18, 6)"
@@ -125,7 +128,7 @@ def settle_days(data: Tables, days: Sequence[DayRecord]) -> tuple[Results, dict[
     database.define(con, "determinants/line_prices", *(f"charges/{name}" for name in families))
     each = [database.no_rows(_SOMETIMES), *(f"from {family}" for family in families)]
     con.execute(f"create or replace view line_rows as {' union all by name '.join(each)}")
-    runner.run(con, CHARGES, keys)
+    runner.run(con, RESULTS, keys)
     withheld = _failed_checks(con, (*CHECKS, *invoice.CHECKS) if with_invoice else CHECKS)
     _drop_days(con, set(withheld))
     settled = tuple(record for record in days if record.day not in withheld)

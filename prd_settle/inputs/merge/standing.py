@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from datetime import date
+from functools import partial
 
 from prd_settle import database
 from prd_settle.config import Config
@@ -22,6 +23,8 @@ from prd_settle.inputs.rows.sources import Source
 from prd_settle.inputs.rows.typed_rows import TypedRows
 from prd_settle.inputs.tables import ALL_TABLES
 from prd_settle.inputs.tables.schema import Table, Timing
+
+_POINTS = ALL_TABLES["pricing_points"]
 
 
 def tables_of(typed: TypedRows, days: date | Sequence[date] | None, config: Config) -> Tables:
@@ -67,21 +70,25 @@ def _fill(
     con: Connection, typed: TypedRows, days: Sequence[date], config: Config
 ) -> tuple[list[Fault], Replaced, dict[str, Outcome]]:
     rows = _rows_of_days(typed, days)
-    hubs = zones.declared_hubs(con) if ALL_TABLES["pricing_points"] in rows else []
+    hubs = zones.declared_hubs(con) if _POINTS in rows else []
     hubs += zones.zones_of_case(con) if ALL_TABLES["buses"] in rows else []
     rows = {table: zones.with_hubs(table, query, hubs) for table, query in rows.items()}
     faults = names.name_faults(con, rows, hubs, "prd_registrations" in typed.tables, bool(days))
     rows, of_modeled, replaced = with_modeled_first(con, rows, typed.sources)
     faults += of_modeled
-    outcomes = {}
     # Pricing points go first: they say where the series of the other tables are.
-    for name in sorted(typed.tables, key=lambda name: name != "pricing_points"):
-        if (table := ALL_TABLES[name]) in rows:
-            outcomes[name], found = _make(con, table, rows[table], typed, config)
-            faults += found
-        else:
+    order = sorted(map(ALL_TABLES.__getitem__, typed.tables), key=lambda t: t is not _POINTS)
+
+    def make(own: Connection, *, prices: bool) -> dict[str, tuple[Outcome, list[Fault]]]:
+        tables = [table for table in order if table.is_prices == prices]
+        for table in (table for table in tables if table not in rows):
             empty = f"select {standing_columns(table)} from typed_{table.name} limit 0"
-            con.execute(f"create table {table.name} as {empty}")
+            own.execute(f"create table {table.name} as {empty}")
+        return {t.name: _make(own, t, rows[t], typed, config) for t in tables if t in rows}
+
+    others, prices = database.together(con, partial(make, prices=False), partial(make, prices=True))
+    outcomes = {name: outcome for name, (outcome, _) in (others | prices).items()}
+    faults += [fault for _, found in (others | prices).values() for fault in found]
     make_shown_terms(con, typed.tables, [table.name for table in rows])
     return [*faults, *take_out_totals(con, list(rows))], replaced, outcomes
 

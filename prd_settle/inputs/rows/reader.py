@@ -236,7 +236,10 @@ class Reader:
                 days = filling.days_of_refused(self.con, grid, intake, self.config, self._scratch)
                 self._refuse(item, table, problems, days)
             else:
-                self._type_rows(self._sifted(grid, layout), item, intake)
+                sifted = self._sifted(grid, layout)
+                if sifted is not grid and item.on_disk and not sifted.ends_in_mid_line:
+                    self.checksums.start(item.on_disk)  # the sieve has seen that it is whole
+                self._type_rows(sifted, item, intake)
                 return
         except UnreadableError as error:
             self._refuse(item, table, [error.about(item.name)])

@@ -35,8 +35,9 @@ def take_out_totals(con: Connection, intake: Intake) -> int:
         for n, column in enumerate(names)
     )
     labels = con.execute(
+        f"with labels as materialized ({each}) "
         f"select distinct n, read_text(tidy(label)) as name, regexp_full_match(name, '{LABEL}') "
-        f"as is_bare from ({each}) where is_bare or regexp_full_match(name, '{_HAS_THE_WORD}') "
+        f"as is_bare from labels where is_bare or regexp_full_match(name, '{_HAS_THE_WORD}') "
         "order by is_bare desc, n, name"
     ).fetchall()
     return sum(
