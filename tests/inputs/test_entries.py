@@ -169,3 +169,13 @@ def test_prices_by_name_take_their_ids_from_the_zones_and_from_other_files():
         (51301, 1, "preliminary"),
         (51288, 3, "preliminary"),
     ]
+
+
+def test_a_monthly_bill_among_the_input_is_no_surprise_and_a_utilitys_charges_are():
+    files = {
+        "rt_load.csv": load_text(1),
+        "july.csv": "Billing Period:,July 2025\nCHARGES\n1200,,Day-ahead Energy,,10.00\n",
+        "utility.csv": "Charges\nRead,Usage,Cost\n2025-06-24 01:00,5,1\n2025-06-24 02:00,6,1\n",
+    }
+    warnings = read("rt_load", files).warnings
+    assert ("july.csv" in warnings, "utility.csv: unused" in warnings) == (False, True)

@@ -11,8 +11,8 @@ from prd_settle.errors import Problem
 from prd_settle.inputs.bills import periods
 from prd_settle.inputs.bills.billed import Bill, Billed, Period
 from prd_settle.inputs.files.grid import Row
+from prd_settle.inputs.tables.billing import SECTION_SIGNS, bill_section
 
-_SIGNS = {"CHARGES": 1, "CREDITS": -1}
 _OF_SOMETHING_ELSE = re.compile(
     r"issue|due|creat|total|invoice (n|d|#)|statement date|pay|print|amount|balance"
 )
@@ -30,17 +30,12 @@ class Found:
     warnings: list[Problem] = field(default_factory=list)
 
 
-def is_monthly_bill(head: Sequence[Row]) -> bool:
-    """Whether a file's first rows are those of a monthly bill."""
-    return any(map(_section, (cells for _, cells in head)))
-
-
 def read_monthly_bill(
     con: Connection, rows: Sequence[Row], file: str, period: Period | None
 ) -> Found:
     """Read a bill. `period` is for one that states none. `con` has the macros of `cells.sql`."""
     rows = [(n, [cell.strip() for cell in cells] + [""] * 5) for n, cells in rows]
-    start = next(n for n, (_, cells) in enumerate(rows) if _section(cells))
+    start = next(n for n, (_, cells) in enumerate(rows) if bill_section(cells))
     head = [(cells[0].lower(), " ".join(cells[1:]).strip()) for _, cells in rows[:start]]
     facts = [fact for fact in head if fact[1] and not _OF_SOMETHING_ELSE.search(fact[0])]
     period = periods.billing_period(facts) or period
@@ -64,12 +59,6 @@ def read_monthly_bill(
     return replace(found, warnings=list(_doubts(body, amounts, file)))
 
 
-def _section(cells: Sequence[str]) -> str:
-    """CHARGES or CREDITS, if the row starts that section. Column titles may follow on it."""
-    first = cells[0].strip().rstrip(":").upper() if cells else ""
-    return first if first in _SIGNS else ""
-
-
 def _line_id(cell: str) -> int | None:
     return int(cell.partition(".")[0]) if re.fullmatch(r"\d{1,9}(\.0+)?", cell) else None
 
@@ -79,8 +68,8 @@ def _read_rows(rows: Sequence[Row], amounts: Mapping[str, Decimal | None], blank
     for number, cells in rows:
         line, flag, name, source, written = cells[:5]
         amount, is_adjustment = amounts[written], flag.upper() == "A"
-        if section := _section(cells):
-            sign = _SIGNS[section]
+        if section := bill_section(cells):
+            sign = SECTION_SIGNS[section]
         elif _line_id(line) is None:
             if amount is not None and line and "total" not in line.lower():
                 cause = f"{line!r} is not the id of a line item."
@@ -108,8 +97,8 @@ def _doubts(
     section, total, count, has_total = "", Decimal(), 0, False
     for number, cells in rows:
         name, amount = cells[2], amounts[cells[4]]
-        if _section(cells):
-            section, total = _section(cells), Decimal()
+        if bill_section(cells):
+            section, total = bill_section(cells), Decimal()
         elif amount is not None and _line_id(cells[0]) is not None:
             total, count, has_total = total + amount, count + 1, False
         elif amount is not None:

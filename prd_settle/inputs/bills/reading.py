@@ -13,7 +13,7 @@ from prd_settle.config import Config
 from prd_settle.errors import InputError, Problem, listing
 from prd_settle.inputs.bills.billed import Bill, Billed, Period
 from prd_settle.inputs.bills.loose_headers import FORMS, table_of
-from prd_settle.inputs.bills.monthly import Found, is_monthly_bill, read_monthly_bill
+from prd_settle.inputs.bills.monthly import Found, read_monthly_bill
 from prd_settle.inputs.bills.pjm_hours import HOURLY_TABLES, HourlyFile
 from prd_settle.inputs.faults import UnreadableError
 from prd_settle.inputs.files import discovery
@@ -23,7 +23,7 @@ from prd_settle.inputs.files.workbook import OwnWorkbookError
 from prd_settle.inputs.merge.standing import tables_of
 from prd_settle.inputs.rows.reading import read_rows
 from prd_settle.inputs.rows.recognition import recognise
-from prd_settle.inputs.tables.billing import BILLED_DEVIATIONS, TABLES
+from prd_settle.inputs.tables.billing import BILLED_DEVIATIONS, TABLES, is_monthly_bill
 from prd_settle.inputs.tables.feeds import Feed, feed_named
 from prd_settle.inputs.tables.schema import Table
 from prd_settle.market import calendar

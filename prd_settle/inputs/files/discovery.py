@@ -14,7 +14,8 @@ STORE_MARKER = "prd-settle-store.json"
 OWN_RESULT = "a result of prd-settle"
 NOT_A_TABLE = "not a kind of file that holds a table"
 COVER_SHEET = "a cover sheet"
-NO_SURPRISE = (OWN_RESULT, NOT_A_TABLE, COVER_SHEET)  # unused, and not worth a warning
+A_BILL = "a monthly bill, for reconcile"
+NO_SURPRISE = (OWN_RESULT, NOT_A_TABLE, COVER_SHEET, A_BILL)  # unused, and not worth a warning
 _SCED_RESULTS = {"unit_dispatch.csv", "binding_constraints.csv"}
 _RESULT_NAME = re.compile(
     r"(deviations|charges|prd_attribution|statement|unit_dispatch|binding_constraints"

@@ -27,6 +27,7 @@ from prd_settle.inputs.rows.recognition import HeadersInUse, recognise
 from prd_settle.inputs.rows.schedule_rates import ScheduleRates
 from prd_settle.inputs.rows.sources import ONLY_RTO, SET_ASIDE, Item, Source
 from prd_settle.inputs.tables import ALL_TABLES
+from prd_settle.inputs.tables.billing import has_billed_lines
 from prd_settle.inputs.tables.feeds import SCHEDULE_RATES, Feed, Rank, feed_named
 from prd_settle.inputs.tables.schema import Table
 
@@ -198,6 +199,9 @@ class Reader:
             feed = said
         if feed is None:
             recognised = self.in_use.feed_of(head) or recognise(head, aliases, item.entry)
+            if isinstance(recognised, str) and has_billed_lines(head):
+                self.note(item, discovery.A_BILL)
+                return
             if isinstance(recognised, str):
                 self.note(item, recognised + past_titles(head))
                 self.unused[item.name] = Unused(item, head, None)

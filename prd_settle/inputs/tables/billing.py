@@ -1,5 +1,8 @@
 """The tables that say what PJM billed."""
 
+import re
+from collections.abc import Sequence
+
 from prd_settle.inputs.tables.schema import Column, Kind, Table, Timing
 
 _LARGEST_USD = 10**11  # the usual limit on a number is one for MW and prices
@@ -56,3 +59,24 @@ BILLED_DEVIATIONS = Table(
 )
 
 TABLES = (BILLED_AMOUNTS, BILLED_DEVIATIONS)
+
+SECTION_SIGNS = {"CHARGES": 1, "CREDITS": -1}  # of PJM's monthly bill, which is no table
+
+
+def bill_section(cells: Sequence[str]) -> str:
+    """CHARGES or CREDITS, if the row starts that section. Column titles may follow on it."""
+    first = cells[0].strip().rstrip(":").upper() if cells else ""
+    return first if first in SECTION_SIGNS else ""
+
+
+def is_monthly_bill(head: Sequence[tuple[int, Sequence[str]]]) -> bool:
+    """Whether a file's first rows, each with its number, are those of a monthly bill."""
+    return any(bill_section(cells) for _, cells in head)
+
+
+def has_billed_lines(head: Sequence[tuple[int, Sequence[str]]]) -> bool:
+    """Whether it is surely one: a utility's file may have a heading CHARGES too."""
+    rows = (cells for _, cells in head if len(cells) > 4)
+    return is_monthly_bill(head) and any(
+        re.fullmatch(r"[12]\d{3},A?", f"{cells[0].strip()},{cells[1].strip()}") for cells in rows
+    )
