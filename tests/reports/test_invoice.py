@@ -247,7 +247,7 @@ def test_every_line_recalculates_and_follows_its_terms(invoice, recalculate, tmp
             "--lse NORTH --hour 1",
             [
                 "bilaterals.csv, row 2: HEDGE, buy 10 MW at 7, DA",
-                "HEDGE sold at 7 -10.000 x 50.00 = -500.00",
+                "HEDGE bought at 7 -10.000 x 50.00 = -500.00",
                 "reconciled_load.csv, row 2: difference 2",
                 "R at 7 2.000 x 300.00 = 600.00",
                 "L 108.000 x -0.50 = -54.00",

@@ -159,7 +159,7 @@ class HourProof:
         )
         what = _QUANTITIES.get(determinant, determinant.replace("_", " "))
         if charge["contract_id"] is not None:
-            what = f"{charge['contract_id']} sold"
+            what = f"{charge['contract_id']} {'bought' if charge['quantity_mwh'] < 0 else 'sold'}"
         elif line.family == "market_lines" and determinant == line.component:
             has_offer = any(row["pnode_id"] == pnode for row in self._increments)
             cleared = "F + P + D" + " - I" * has_offer
