@@ -9,14 +9,25 @@ endif
 
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 MARK = $(BIN)/python -c "open('$@', 'w').close()"
+EXPECT_3 := $(BIN)/python -c "import subprocess, sys; sys.exit(subprocess.call([sys.executable, '-m', 'prd_settle', *sys.argv[1:]]) != 3)"
 DEMO := build/demo
-SAMPLE := --day 2025-07-15 --input sample_data --store $(DEMO)/settlements
+RUN := $(BIN)/prd-settle
+STORE := --store $(DEMO)/settlements
+DATA := --input $(DEMO)/data $(STORE)
 
 .PHONY: demo test lint
 
+# The steps of docs/guide.md. The bill has two planted differences, for which reconcile gives 3.
 demo: .venv/installed
-	$(BIN)/prd-settle compute $(SAMPLE) --out $(DEMO)/posted
-	$(BIN)/prd-settle compute $(SAMPLE) --case sample_data/case --out $(DEMO)/modeled
+	@$(BIN)/python -c "import shutil; shutil.rmtree('$(DEMO)', ignore_errors=True)"
+	$(RUN) init $(DEMO)/data
+	$(RUN) compute --day 2025-07-15 $(DATA) --out $(DEMO)/results
+	$(RUN) batch --start 2025-07-01 --end 2025-07-29 $(DATA)
+	$(RUN) close --month 2025-07 --accrue $(DATA) --out $(DEMO)/books
+	$(RUN) init $(DEMO)/data --late
+	$(RUN) batch --start 2025-07-22 --end 2025-08-03 $(DATA)
+	$(RUN) diff --month 2025-07 $(STORE)
+	$(EXPECT_3) reconcile --bill $(DEMO)/data/billing $(STORE) --out $(DEMO)/disputes
 
 test: lint
 	$(BIN)/pytest --quiet --numprocesses auto

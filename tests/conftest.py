@@ -54,8 +54,8 @@ def cli(capsys):
 
 @pytest.fixture(scope="session")
 def sample():
-    """The made-up sample folder. Copy it before changing anything."""
-    return ROOT / "sample_data"
+    """A made-up day of three LSEs, with a bill and a case. Copy it before changing anything."""
+    return ROOT / "tests" / "one_day"
 
 
 @pytest.fixture(scope="session")

@@ -22,14 +22,14 @@ def test_help_and_version_load_nothing_heavy(option):
     assert not loaded & {"pandas", "duckdb", "numpy", "openpyxl"}
 
 
-def test_the_sample_settles_with_no_warning_and_shows_each_reason(cli, tmp_path):
+def test_the_sample_settles_with_no_warning_and_shows_the_exemption(cli, tmp_path):
     assert cli("init", "demo").status == 0
     run = cli("compute", "--day", SAMPLE_DAY, "--input", "demo", "--out", "demo/results")
     assert (run.status, run.err) == (0, "")
     out = tmp_path / "demo" / "results"
-    assert sorted(path.suffix for path in out.iterdir()) == [".csv"] * 4 + [".xlsx"]
+    assert sorted(path.suffix for path in out.iterdir()) == [".csv"] * 5 + [".xlsx"]
     reasons = {row["reason"] for row in read_rows(out / "deviations.csv")}
-    assert reasons == {"exempt", "no_prd", "no_shortfall", "rt_not_above_da"}
+    assert reasons == {"exempt", "no_shortfall", "rt_not_above_da"}
 
     first = {path: path.read_bytes() for path in out.glob("*.csv")}
     again = cli("compute", "--day", SAMPLE_DAY, "--input", "demo", "--out", "demo/results")

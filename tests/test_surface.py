@@ -24,6 +24,7 @@ import pytest
 import typer.main
 
 import prd_settle
+from prd_settle import resources
 from prd_settle.cli import build_app, main
 from prd_settle.inputs import tables
 
@@ -148,7 +149,8 @@ def contents(path):
 
 
 def outputs():
-    printed("init demo")
+    shutil.copytree(Path(__file__).parent / "one_day", "demo")
+    shutil.copytree(resources.folder("sample_data") / "interchange", "demo/interchange")
     rates = Path(shutil.copytree("demo", "later"), "bor_rates.csv")
     header, *rows = rates.read_text("utf-8").splitlines()
     rows = [row.partition(",")[0] + ",9" * (header.count(",") + 1) for row in rows]

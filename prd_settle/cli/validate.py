@@ -13,6 +13,7 @@ from prd_settle.cli.common import print_table, say
 from prd_settle.cli.periods import Month, period
 from prd_settle.config import FILE_NAME, Config
 from prd_settle.errors import InputError, Problem
+from prd_settle.file_entries import FileEntry
 from prd_settle.market import calendar
 
 if TYPE_CHECKING:
@@ -34,7 +35,9 @@ def validate(
 ) -> None:
     """Say what each file was taken for, which days are ready, and all that is wrong.
 
-    Example: prd-settle validate --input demo
+    Exit status: 0 no problem; 2 a problem is listed; 1 anything else.
+
+    Example: prd-settle validate --input demo --day 2025-07-15
     """
     from prd_settle.settlement.readiness import survey
 
@@ -69,10 +72,14 @@ def validate(
 
 
 def _idle_entries(config: Config, sources: Sequence[Source]) -> Iterator[Problem]:
-    """Entries that no file came under: a mistyped path, or one that an earlier entry takes."""
+    """Entries that no file came under: a mistyped path, or one that an earlier entry takes.
+
+    A folder for corrections may well be empty. Were its path wrong, the conflict would show.
+    """
     used = {source.entry for source in sources}
     for entry in config.files:
-        if entry.match not in used and not entry.ignore:
+        only_ranks = entry.priority > 0 and entry == FileEntry(entry.match, priority=entry.priority)
+        if entry.match not in used and not (entry.ignore or only_ranks):
             yield Problem(
                 f"the [[files]] entry for {entry.match} applies to no file.",
                 "Give the path below the input folder. A file goes by the first entry to match.",

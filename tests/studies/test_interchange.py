@@ -13,6 +13,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from prd_settle import resources
 from prd_settle.studies.interchange import files
 
 AREAS = "area,q_max_mw,c1,c2,c3,price_cap"
@@ -202,8 +203,8 @@ def test_an_expansion_must_be_a_size(study, size):
     assert "--expand cannot be" in study("--expand", size, status=2)
 
 
-def test_the_sample_year_is_written_in_order_and_its_tables_agree(study, sample):
-    shutil.copytree(sample / "interchange", "in")
+def test_the_sample_year_is_written_in_order_and_its_tables_agree(study):
+    shutil.copytree(resources.folder("sample_data") / "interchange", "in")
     study()
     summary = pd.read_csv("out/interchange_summary.csv")
     prices = pd.read_csv("out/interchange_prices.csv")
