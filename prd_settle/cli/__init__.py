@@ -11,7 +11,8 @@ from typing import Annotated
 import typer
 
 from prd_settle import __version__
-from prd_settle.cli.common import MODEL, say, warn
+from prd_settle.cli.common import say, warn
+from prd_settle.cli.panels import InOrderOfWork
 from prd_settle.errors import InputError, RunError, is_interruption
 from prd_settle.output import disk
 
@@ -42,17 +43,17 @@ def _options(
 
 def build_app(command: str = "") -> typer.Typer:
     """All commands, or if it can be only the one named: each takes a while to load and build."""
-    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app = typer.Typer(cls=InOrderOfWork, no_args_is_help=True, pretty_exceptions_enable=False)
     app.callback()(_options)
     is_alone = command in _MODULES and command not in _NOT_COMMANDS
     for module in [command] if is_alone else _MODULES:
         app.add_typer(_commands_of(module))
     if not is_alone:
-        about = "What PRD is worth, and what a tie-line is worth."
+        about = "Work out what PRD is worth, or a tie-line."
         study = typer.Typer(no_args_is_help=True, help=about)
         study.add_typer(_commands_of("study_prd"))
         study.add_typer(_commands_of("study_interchange"))
-        app.add_typer(study, name="study", rich_help_panel=MODEL)
+        app.add_typer(study, name="study")
     return app
 
 

@@ -12,16 +12,17 @@ import typer
 
 from prd_settle.cli import common
 from prd_settle.cli.nightly_options import Fetch, FiveMinute, Grace, Member, download_flags
-from prd_settle.cli.periods import due_days
+from prd_settle.cli.periods import Month, due_days
 from prd_settle.cli.store_options import AsJson, NoStore, PerAccount, Replace, formats_of
 from prd_settle.errors import InputError, Problem
 
 app = typer.Typer()
 
 
-@app.command(rich_help_panel=common.NIGHTLY)
+@app.command()
 def batch(
     day: common.OptionalDay = None,
+    month: Month = None,
     start: common.Start = None,
     end: common.End = None,
     look_back: Annotated[
@@ -62,15 +63,19 @@ def batch(
 
     Exit status: 0 all settled; 3 some data has not arrived; 2 some is wrong; 1 anything else.
 
-    Example: prd-settle batch --start 2025-07-01 --end 2025-07-31 --input data --out statements
+    Example: prd-settle batch --month 2025-07 --input demo
     """
     from prd_settle.batch.due import Patience
     from prd_settle.batch.run import Download, run_batch
     from prd_settle.batch.worker import Plan
     from prd_settle.cli.batch_printing import print_batch
 
+    has_first_day = bool(day or month or start)
     _refuse_together(
-        ("--look-back cannot go with --day or --start.", look_back is not None and (day or start)),
+        (
+            "--look-back cannot go with --day, --month or --start.",
+            look_back is not None and has_first_day,
+        ),
         ("--jobs cannot go with --scheduler.", jobs > 1 and scheduler is not None),
     )
     download_flags(fetch, five_minute, member)
@@ -83,7 +88,7 @@ def batch(
         price_test=price_test or configured.price_test,
         exemption_cap=exemption_cap or configured.exemption_cap,
     )
-    days = due_days(day, start, end, config.look_back_days)
+    days = due_days(day, month, start, end, config.look_back_days)
     plan = Plan(
         config,
         configured,
@@ -98,7 +103,7 @@ def batch(
         summary = run_batch(
             days,
             plan,
-            Patience(grace, is_look_back=not (day or start)),
+            Patience(grace, is_look_back=not has_first_day),
             download=Download(five_minute, member) if fetch else None,
             jobs=jobs,
             scheduler=scheduler,

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 app = typer.Typer()
 
 
-@app.command(rich_help_panel=common.REVIEW)
+@app.command()
 def close(
     month: RequiredMonth,
     out: common.Out,

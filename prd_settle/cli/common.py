@@ -18,11 +18,6 @@ from prd_settle.errors import InputError, Problem
 from prd_settle.market import calendar
 from prd_settle.market.choices import ExemptionCap, Format, Prefer, PriceTest
 
-# The panels of `--help`, after the unnamed first one that holds `compute`.
-REVIEW = "Review stored results"
-NIGHTLY = "Run unattended"
-MODEL = "Dispatch, programmes and studies"
-
 
 def parse_day(text: str) -> date:
     """An operating day from the command line."""
@@ -88,6 +83,11 @@ PreferOption = Annotated[
 NoDaPosition = Annotated[
     bool, typer.Option("--no-da-position", help="Nothing cleared day-ahead, and that is meant.")
 ]
+
+
+def account_option(text: str) -> Any:
+    """The option that names an account, which may be a PRD provider and no LSE."""
+    return typer.Option("--lse", "--account", metavar="NAME", help=text)
 
 
 def settings(file: Path | None, inputs: Sequence[Path] | None = None, **options: Any) -> Config:

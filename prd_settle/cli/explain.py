@@ -8,16 +8,16 @@ from typing import Annotated
 import typer
 
 from prd_settle.cli import common
-from prd_settle.cli.common import REVIEW, say
+from prd_settle.cli.common import say
 from prd_settle.errors import InputError, Problem
 
 app = typer.Typer()
 
 
-@app.command(rich_help_panel=REVIEW)
+@app.command()
 def explain(
     day: common.Day,
-    lse: Annotated[str, typer.Option("--lse", metavar="NAME", help="The account.")],
+    lse: Annotated[str, common.account_option("The LSE or PRD provider.")],
     hour: Annotated[
         str | None,
         typer.Option(
@@ -37,6 +37,7 @@ def explain(
         list[Path] | None,
         typer.Option("--input", metavar="DIR", help="Settle these files; do not read the store."),
     ] = None,
+    prefer: common.PreferOption = None,
     no_da_position: common.NoDaPosition = False,
     config_file: common.ConfigFile = None,
 ) -> None:
@@ -52,7 +53,7 @@ def explain(
     if inputs and version is not None:
         cause = "--version is of a stored day, and --input settles the day afresh."
         raise InputError(Problem(cause, "Give one of them."))
-    config = common.settings(config_file, inputs, store=store)
+    config = common.settings(config_file, inputs, store=store, prefer=prefer)
     start = None if hour is None else hour_start(day, hour)
     with (
         settled_day(day, inputs, config, no_da_position)

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from prd_settle.cli import common
-from prd_settle.cli.common import REVIEW, say
+from prd_settle.cli.common import say
 from prd_settle.cli.periods import Month, period
 from prd_settle.cli.store_options import NameByAccount, PerAccount, formats_of
 from prd_settle.errors import InputError, Problem
@@ -13,7 +13,7 @@ from prd_settle.errors import InputError, Problem
 app = typer.Typer()
 
 
-@app.command(rich_help_panel=REVIEW)
+@app.command()
 def export(
     out: common.Out,
     day: common.OptionalDay = None,
@@ -26,7 +26,7 @@ def export(
     ] = False,
     start: common.Start = None,
     end: common.End = None,
-    lse: Annotated[str | None, typer.Option(metavar="NAME", help="This account alone.")] = None,
+    lse: Annotated[str | None, common.account_option("This account alone.")] = None,
     name_by_account: NameByAccount = False,
     formats: common.Formats = None,
     per_account: PerAccount = False,

@@ -6,14 +6,15 @@ from typing import Annotated
 import typer
 
 from prd_settle.cli import common
-from prd_settle.cli.periods import due_days
+from prd_settle.cli.periods import Month, due_days
 
 app = typer.Typer()
 
 
-@app.command(rich_help_panel=common.NIGHTLY)
+@app.command()
 def fetch(
     day: common.OptionalDay = None,
+    month: Month = None,
     start: common.Start = None,
     end: common.End = None,
     inputs: common.Inputs = None,
@@ -33,14 +34,14 @@ def fetch(
 
     The key is read from PJM_API_KEY. With no days given: yesterday and the configured look-back.
 
-    Example: prd-settle fetch --start 2025-07-01 --end 2025-07-31 --input data
+    Example: prd-settle fetch --month 2025-07 --input data
     """
     from prd_settle.data_miner.fetch import fetch_days
 
     config = common.settings(config_file, inputs)
     common.input_folders(config)
     fetched = fetch_days(
-        due_days(day, start, end, config.look_back_days),
+        due_days(day, month, start, end, config.look_back_days),
         config,
         out=out,
         five_minute=five_minute,

@@ -37,14 +37,18 @@ def period(
     return day or start, day or end
 
 
-def due_days(day: date | None, start: date | None, end: date | None, look_back: int) -> list[date]:
-    """The days of an unattended run: unless they are given, yesterday and the look-back."""
-    if day and (start or end):
-        raise InputError(
-            Problem("--day cannot go with --start or --end.", "Give one or the other.")
-        )
-    last = day or end or calendar.yesterday()
-    first = day or start or last - timedelta(days=look_back)
+def due_days(
+    day: date | None, month: date | None, start: date | None, end: date | None, look_back: int
+) -> list[date]:
+    """The days of an unattended run: unless they are given, yesterday and the look-back.
+
+    A month that is under way ends yesterday.
+    """
+    start, end = period(day, month, start, end)
+    if month and end and month <= calendar.yesterday():
+        end = min(end, calendar.yesterday())
+    last = end or calendar.yesterday()
+    first = start or last - timedelta(days=look_back)
     _check_order(first, last)
     return calendar.days_between(first, last)
 

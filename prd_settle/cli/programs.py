@@ -11,7 +11,6 @@ import typer
 
 from prd_settle.cli import programs_printing as printing
 from prd_settle.cli.common import (
-    MODEL,
     ConfigFile,
     Day,
     End,
@@ -35,9 +34,9 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 _prd = typer.Typer(no_args_is_help=True, help="Check PRD against the rules of Manuals 11 and 18.")
-_dr = typer.Typer(no_args_is_help=True, help="When Economic Demand Response is curtailed.")
-app.add_typer(_prd, name="prd", rich_help_panel=MODEL)
-app.add_typer(_dr, name="dr", rich_help_panel=MODEL)
+_dr = typer.Typer(no_args_is_help=True, help="Work out when Economic Demand Response is curtailed.")
+app.add_typer(_prd, name="prd")
+app.add_typer(_dr, name="dr")
 
 
 @_prd.command("check")
@@ -49,7 +48,9 @@ def check(
     prefer: PreferOption = None,
     config_file: ConfigFile = None,
 ) -> None:
-    """Find registrations, curves and commitments that break a rule. Status 2 if any is invalid.
+    """Find registrations, curves and commitments that break a rule.
+
+    Exit status: 0 all are valid; 2 one is not, or bad input; 1 anything else.
 
     Example: prd-settle prd check --input demo --day 2025-07-15
     """
@@ -78,7 +79,7 @@ def compliance(
     prefer: PreferOption = None,
     config_file: ConfigFile = None,
 ) -> None:
-    """Each PRD's shortfall in emergencies and tests, what that costs, and its compliance degree.
+    """Find each PRD's shortfall in emergencies and tests, its cost, and the compliance degree.
 
     Example: prd-settle prd compliance --input demo --day 2025-07-15 --out compliance
     """
@@ -117,7 +118,7 @@ def schedule(
     prefer: PreferOption = None,
     config_file: ConfigFile = None,
 ) -> None:
-    """The hours in which each resource is curtailed under its duration limits, and why.
+    """Give the hours in which each resource is curtailed under its duration limits, and why.
 
     Example: prd-settle dr schedule --input demo --day 2025-07-15 --market rt --out dr
     """

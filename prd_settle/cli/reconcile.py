@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from prd_settle.cli import common
-from prd_settle.cli.common import REVIEW, say
+from prd_settle.cli.common import say
 from prd_settle.cli.periods import Month, period
 from prd_settle.cli.store_options import NameByAccount
 
@@ -31,7 +31,7 @@ def _tolerance_or_rounding(text: str) -> str:
     return _ROUNDING if text.lower() == _ROUNDING else str(_tolerance(text))
 
 
-@app.command(rich_help_panel=REVIEW)
+@app.command()
 def reconcile(
     bills: Annotated[
         list[Path],
@@ -61,7 +61,7 @@ def reconcile(
     ] = Decimal("0.001"),
     lse: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="This account alone; also for a bill that names none."),
+        common.account_option("This account alone; also for a bill that names none."),
     ] = None,
     day: common.OptionalDay = None,
     month: Month = None,
@@ -74,7 +74,7 @@ def reconcile(
 
     Exit status: 0 nothing differs; 3 something differs; 2 bad input; 1 anything else.
 
-    Example: prd-settle reconcile --bill july.csv --out disputes
+    Example: prd-settle reconcile --bill demo/billing --out disputes
     """
     from prd_settle.cli.reconcile_printing import print_reconciliation
     from prd_settle.reports.reconcile import Request, reconciled

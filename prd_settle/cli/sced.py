@@ -27,7 +27,7 @@ Interpolate = Annotated[
 ]
 
 
-@app.command(rich_help_panel=common.MODEL)
+@app.command()
 def sced(
     case: Annotated[Path, typer.Option(metavar="DIR", help="A case folder, or one MATPOWER file.")],
     out: common.Out,

@@ -34,7 +34,7 @@ def _parse_time(text: str) -> time:
         raise typer.BadParameter(f"{text!r} is not a time such as 06:00 or 18:30.") from None
 
 
-@app.command(rich_help_panel=common.NIGHTLY)
+@app.command()
 def schedule(
     system: Annotated[
         System | None,

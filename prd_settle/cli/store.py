@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from prd_settle.cli import common, store_printing
-from prd_settle.cli.common import REVIEW, say
+from prd_settle.cli.common import say
 from prd_settle.cli.periods import Month, period
 from prd_settle.cli.store_options import AsJson
 from prd_settle.errors import InputError, Problem, listing, report
@@ -27,7 +27,7 @@ def _open(folder: Path | None, config_file: Path | None) -> Store:
     return Store(common.settings(config_file, store=folder).store)
 
 
-@app.command(rich_help_panel=REVIEW)
+@app.command()
 def runs(
     day: common.OptionalDay = None,
     month: Month = None,
@@ -64,7 +64,7 @@ def runs(
         say(f"No versions in {kept.path}.{absent}", err=as_json)
 
 
-@app.command(rich_help_panel=REVIEW)
+@app.command()
 def diff(
     day: common.OptionalDay = None,
     month: Month = None,
@@ -133,7 +133,7 @@ def _diff_month(
         store_printing.print_month_change(change)
 
 
-@app.command(rich_help_panel=REVIEW)
+@app.command()
 def verify(
     day: common.OptionalDay = None,
     month: Month = None,
@@ -165,7 +165,7 @@ def verify(
     say(f"Verified {checked}: {how}." if verdict.versions else f"No versions in {kept.path}.")
 
 
-@app.command(rich_help_panel=REVIEW)
+@app.command()
 def query(
     sql: Annotated[str, typer.Argument(metavar="SQL", help="One SELECT, in DuckDB's SQL.")],
     as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,

@@ -236,7 +236,7 @@ def test_a_bad_key_is_explained_and_never_shown(fetch, miner, monkeypatch, key, 
 
 
 def test_bad_requests_stop_before_any_download(fetch, data, miner):
-    assert "cannot go with" in fetch("--day", DAY, "--end", DAY, status=2).err
+    assert "given in two ways" in fetch("--day", DAY, "--end", DAY, status=2).err
     assert "is after the last" in fetch("--start", "2026-03-03", "--end", DAY, status=2).err
     assert "not a folder" in fetch("--out", data / "pricing_points.csv" / "x", status=2).err
     write(data / "rt_load.csv", "when,who", "1,2")
