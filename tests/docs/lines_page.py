@@ -13,7 +13,6 @@ INTRODUCTION = """\
 Each row of a line is quantity × rate, rounded to the cent. Positive is owed to PJM. A line with a
 basis takes its rate from [`line_rates`](tables.md#line_rates), where you can add lines of your own.
 Ids other than 1200 and 1205 are second-hand, and no line has been compared with a real PJM bill.
-This page is made from the catalogue by `python -m tests.docs.lines_page`.
 """
 
 

@@ -18,8 +18,7 @@ INTRODUCTION = """\
 # Input tables
 
 A file belongs to the table that its name starts with. Columns in **bold** must be there.
-[Reading files](inputs.md) gives the ways of writing the time, and the file forms.
-This page is made from the tables' declarations by `python -m tests.docs.tables_page`.
+[Reading files](inputs.md) gives the ways of writing the time.
 
 ## Periods
 

@@ -1,4 +1,4 @@
-"""The two pages name only what exists, and leave nothing out."""
+"""The pages name only what exists, and leave nothing out."""
 
 import re
 
@@ -7,6 +7,7 @@ from prd_settle.programs.findings import Rule
 from tests.conftest import ROOT
 
 PROGRAMS = (ROOT / "docs" / "programs.md").read_text(encoding="utf-8")
+MAINTAINING = (ROOT / "docs" / "maintaining.md").read_text(encoding="utf-8")
 ECONOMIC_DR = (ROOT / "docs" / "economic-dr.md").read_text(encoding="utf-8")
 
 
@@ -18,7 +19,7 @@ def test_every_rule_and_reason_is_listed():
 
 
 def test_the_map_of_rules_leads_to_code_and_tests():
-    rows = re.findall(r"^\| §(12\.1\.\d) \|[^|]+\|([^|]+)\|([^|]+)\|$", PROGRAMS, re.MULTILINE)
+    rows = re.findall(r"^\| §(12\.1\.\d) \|[^|]+\|([^|]+)\|([^|]+)\|$", MAINTAINING, re.MULTILINE)
     assert {section for section, *_ in rows} == {f"12.1.{n}" for n in range(1, 7)}
     tests = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("tests/**/test_*.py"))
     for _, code, checks in rows:

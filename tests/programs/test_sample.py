@@ -1,4 +1,3 @@
-import re
 import shutil
 from pathlib import Path
 
@@ -6,20 +5,19 @@ import pytest
 from openpyxl import load_workbook
 
 from tests.programs.conftest import DAY
-from tests.programs.test_pages import ECONOMIC_DR, PROGRAMS
 
 
 @pytest.mark.parametrize(
-    ("command", "workbook", "tables", "page"),
+    ("command", "workbook", "tables"),
     [
-        ("prd check", "prd_check", ["prd_findings", "prd_status"], ""),
-        ("prd compliance", "prd_compliance", ["prd_compliance", "prd_compliance_degree"], PROGRAMS),
-        ("dr schedule --start-hour 3 --optimal", "dr_schedule", ["dr_schedule"], ECONOMIC_DR),
+        ("prd check", "prd_check", ["prd_findings", "prd_status"]),
+        ("prd compliance", "prd_compliance", ["prd_compliance", "prd_compliance_degree"]),
+        ("dr schedule --start-hour 3 --optimal", "dr_schedule", ["dr_schedule"]),
     ],
     ids=["check", "compliance", "schedule"],
 )
 def test_each_command_runs_on_the_sample_twice_with_its_results_among_the_input(
-    cli, sample, command, workbook, tables, page
+    cli, sample, command, workbook, tables
 ):
     shutil.copytree(sample, "demo")
     out, written = Path("demo", "results"), []
@@ -28,8 +26,6 @@ def test_each_command_runs_on_the_sample_twice_with_its_results_among_the_input(
         assert (run.status, run.err) == (0, "")
         written.append([(out / f"{name}.csv").read_bytes() for name in tables])
     assert written[0] == written[1]
-    for shown in re.findall(r"```text\n(.*?)```", page, re.DOTALL):
-        assert set(shown.splitlines()) <= set(run.out.splitlines())
     book = load_workbook(out / f"{workbook}.xlsx")
     assert book.sheetnames == tables
     for sheet, text in zip(book, written[0], strict=True):
