@@ -34,10 +34,12 @@ def take_out_totals(con: Connection, intake: Intake) -> int:
         "from unplaced)"
         for n, column in enumerate(names)
     )
+    likely = "regexp_matches(lower(label), 'total|sum|all')"  # the full patterns are slow to plan
+    if not scalar(con, f"select 1 from ({each}) where {likely} limit 1"):
+        return 0
     labels = con.execute(
-        f"with labels as materialized ({each}) "
         f"select distinct n, read_text(tidy(label)) as name, regexp_full_match(name, '{LABEL}') "
-        f"as is_bare from labels where is_bare or regexp_full_match(name, '{_HAS_THE_WORD}') "
+        f"as is_bare from ({each}) where is_bare or regexp_full_match(name, '{_HAS_THE_WORD}') "
         "order by is_bare desc, n, name"
     ).fetchall()
     return sum(
