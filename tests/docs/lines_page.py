@@ -12,7 +12,8 @@ INTRODUCTION = """\
 
 Each row of a line is quantity × rate, rounded to the cent. Positive is owed to PJM. A line with a
 basis takes its rate from [`line_rates`](tables.md#line_rates), where you can add lines of your own.
-Ids other than 1200 and 1205 are second-hand, and no line has been compared with a real PJM bill.
+Ids other than 1200 and 1205 are second-hand, from about 2010. No line has been compared with a
+real PJM bill.
 """
 
 
