@@ -14,6 +14,7 @@ DEMO := build/demo
 RUN := $(BIN)/prd-settle
 STORE := --store $(DEMO)/settlements
 DATA := --input $(DEMO)/data $(STORE)
+RECONCILE := reconcile --bill $(DEMO)/data/billing $(STORE) --out $(DEMO)/disputes
 
 .PHONY: demo test lint
 
@@ -27,7 +28,8 @@ demo: .venv/installed
 	$(RUN) init $(DEMO)/data --late
 	$(RUN) batch --start 2025-07-22 --end 2025-08-03 $(DATA)
 	$(RUN) diff --month 2025-07 $(STORE)
-	$(EXPECT_3) reconcile --bill $(DEMO)/data/billing $(STORE) --out $(DEMO)/disputes
+	@echo $(RUN) $(RECONCILE)
+	@$(EXPECT_3) $(RECONCILE)
 
 test: lint
 	$(BIN)/pytest --quiet --numprocesses auto
