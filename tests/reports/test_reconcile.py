@@ -178,7 +178,8 @@ def test_a_month_is_the_sum_of_its_days_and_absent_days_are_said(cli):
     done = cli("reconcile", "--bill", monthly(twice | {1375: 256}, period="7/1/2025 - 7/2/2025"))
     assert (done.status, done.err) == (3, "")
     assert NO_EXEMPTION in done.out
-    done = cli("reconcile", "--bill", monthly(twice | {1200: 9e6}, period="July 2025"))
+    whole = {line: 31 * usd for line, usd in RIGHT.items()}
+    done = cli("reconcile", "--bill", monthly(whole, period="July 2025"))
     assert "covers 2025-07-03 to 2025-07-31, with no stored results" in done.err
     assert "ours lacks 29 days" in done.out
 
