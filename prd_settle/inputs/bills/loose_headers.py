@@ -7,7 +7,7 @@ from prd_settle.config import Config
 from prd_settle.errors import listing
 from prd_settle.inputs.faults import UnreadableError
 from prd_settle.inputs.files.grid import Row
-from prd_settle.inputs.rows.layout import find_layout
+from prd_settle.inputs.rows.header_row import find_layout
 from prd_settle.inputs.tables.billing import BILLED_AMOUNTS, BILLED_DEVIATIONS, TABLES
 from prd_settle.inputs.tables.headers import key
 from prd_settle.inputs.tables.schema import Table

@@ -9,7 +9,8 @@ from statistics import median
 from prd_settle.file_entries import FileEntry
 from prd_settle.inputs.files.grid import Row
 from prd_settle.inputs.rows import times
-from prd_settle.inputs.rows.layout import Aliases, Layout, find_layout
+from prd_settle.inputs.rows.header_row import find_layout
+from prd_settle.inputs.rows.layout import Aliases, Layout
 from prd_settle.inputs.tables import ALL_TABLES, headers, units
 from prd_settle.inputs.tables.schema import Column, Kind, Table
 from prd_settle.inputs.tables.time_headers import said_of

@@ -19,8 +19,9 @@ from prd_settle.inputs.files.opening import OTHER_XML, Member, Opener
 from prd_settle.inputs.files.workbook import OwnWorkbookError
 from prd_settle.inputs.rows import filling, pnode_names
 from prd_settle.inputs.rows.header_faults import header_problems, past_titles
+from prd_settle.inputs.rows.header_row import find_layout
 from prd_settle.inputs.rows.intake import Intake
-from prd_settle.inputs.rows.layout import Layout, find_layout
+from prd_settle.inputs.rows.layout import Layout
 from prd_settle.inputs.rows.pages import PageRead
 from prd_settle.inputs.rows.raw_rows import load_raw
 from prd_settle.inputs.rows.recognition import HeadersInUse, recognise

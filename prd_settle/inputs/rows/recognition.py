@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from prd_settle.file_entries import FileEntry
 from prd_settle.inputs.files.grid import Row
-from prd_settle.inputs.rows.layout import NO_ENTRY, Aliases, Layout, find_layout
+from prd_settle.inputs.rows.header_row import find_layout
+from prd_settle.inputs.rows.layout import NO_ENTRY, Aliases, Layout
 from prd_settle.inputs.rows.sources import Item
 from prd_settle.inputs.tables import ALL_TABLES, feeds, units
 from prd_settle.inputs.tables.feeds import Feed
