@@ -2,17 +2,19 @@
 
 import threading
 from datetime import date
+from functools import partial
 from unittest.mock import Mock
 
 import pytest
 
-from prd_settle import InputError, compute, database
+from prd_settle import InputError, compute
 from prd_settle.config import Config
 from prd_settle.database import scalar
 from prd_settle.inputs import read_tables
 from prd_settle.inputs.files import lines
 from prd_settle.inputs.rows import validation
 from prd_settle.inputs.tables import ALL_TABLES
+from prd_settle.settlement import engine
 from tests.days import DAY, flat_day, starts, utc, write_tables
 from tests.inputs.reading import read
 from tests.inputs.test_plain_files import row_by_row
@@ -68,18 +70,21 @@ def test_rows_keep_their_numbers_when_threads_share_the_file(name):
 
 @pytest.fixture
 def late_validation(monkeypatch):
-    """Holds validation back until the day's prices have been worked out. Gives a setter for it."""
-    is_due, build = threading.Event(), database.build
+    """Holds validation back until the day's positions are worked out. Gives a setter for it."""
+    is_due, find = threading.Event(), engine.findings_by_day
 
-    def build_then_release(con, *names):
-        build(con, *names)
-        if "results/prices" in names:
-            is_due.set()
+    def release_then_find(*args, **options):
+        is_due.set()
+        return find(*args, **options)
+
+    def when_due(validate, *args):
+        assert is_due.wait(60)
+        validate(*args)
 
     def use(validate):
-        monkeypatch.setattr(validation, "validate", lambda *a: is_due.wait(60) and validate(*a))
+        monkeypatch.setattr(validation, "validate", partial(when_due, validate))
 
-    monkeypatch.setattr(database, "build", build_then_release)
+    monkeypatch.setattr(engine, "findings_by_day", release_then_find)
     return use
 
 
