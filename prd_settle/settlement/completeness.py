@@ -1,9 +1,10 @@
 """Missing is not zero: the demand, load and prices without which a day cannot be settled."""
 
-from collections.abc import Iterator
-from datetime import date
+from collections.abc import Collection, Iterator
+from datetime import date, datetime, timedelta
 
 from prd_settle.errors import Problem, listing
+from prd_settle.file_entries import IN_ENTRY
 from prd_settle.inputs import describe_hours, describe_intervals
 from prd_settle.market import calendar
 from prd_settle.settlement.findings import DayFindings, Row, name_of
@@ -64,11 +65,30 @@ def _gap(day: date, gap: Row) -> Problem:
         when = f"{describe_hours(gap['absent'])} ({found} of {whole} hours found)"
     return Problem(
         f"{name_of(gap)} has no load for {when}.",
-        "Add the reading, or 0 if there was no load.",
+        f"Add the readings. {doubt}"
+        if (doubt := doubt_of_clock(day, gap["absent"], gap["step_minutes"]))
+        else "Add the reading, or 0 if there was no load.",
         gap["source_file"],
         kind="missing load",
         missing=True,
     )
+
+
+def doubt_of_clock(day: date, absent: Collection[datetime], minutes: int = 60) -> str:
+    """How a gap may come of the file's clock or spacing, if it may. Zeros would only hide that."""
+    hours = calendar.intervals(day)
+    found = {start.replace(tzinfo=hours[0].tzinfo) for start in absent}
+    if found & {hours[0], hours[-1] + timedelta(minutes=60 - minutes)}:
+        return (
+            "The day is Eastern, so a file on another clock has part of it under the day before "
+            f"or after. If the times are misread, set time_zone or stamps {IN_ENTRY}."
+        )
+    if len(hours) == 25 and found & {hours[1], hours[2]}:
+        return (
+            "Hour ending 2 comes twice that day. If the file keeps standard time all year, set "
+            f'time_zone {IN_ENTRY}, such as "EST".'
+        )
+    return f"Its rows were taken to be {minutes} minutes long." if minutes < 60 else ""
 
 
 def _no_point(place: Row) -> Problem:

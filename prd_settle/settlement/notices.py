@@ -6,6 +6,7 @@ from prd_settle.errors import Problem, listing
 from prd_settle.inputs import describe_hours
 from prd_settle.market import lines
 from prd_settle.settlement import invoice_notices
+from prd_settle.settlement.completeness import doubt_of_clock
 from prd_settle.settlement.findings import DayFindings, Row, name_of
 
 _STATUSES = {
@@ -105,10 +106,11 @@ def _of_series(found: DayFindings) -> Iterator[Problem]:
     if gaps := found.gaps["demand"]:
         first = f"{name_of(gaps[0])} has no day-ahead row for {describe_hours(gaps[0]['absent'])}"
         others = list(dict.fromkeys(map(name_of, gaps)))[1:]
+        doubt = doubt_of_clock(found.day, gaps[0]["absent"])
         yield Problem(
             f"{first}, so nothing of it cleared then."
             + f" Hours are also absent for {listing(others)}." * bool(others),
-            "If something did clear, add it.",
+            f"If something did clear, add it. {doubt}".strip(),
             gaps[0]["source_file"],
             kind="absent demand",
         )
