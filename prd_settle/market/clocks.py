@@ -20,13 +20,17 @@ _LONG = re.compile(
     rf"(?:us )?({'|'.join(_REGIONS)})(?: (standard|daylight|prevailing))?(?: savings?)?(?: time)?"
     r"(?: \(us & canada\))?"
 )
-_OFFSET = re.compile(r"(?:utc|gmt)? ?([+-])(\d\d?)(?::?([0-5]\d))?", re.ASCII)
+_OFFSET = re.compile(r"(?:utc|gmt)? ?([+-])(\d\d?)(?::?([0-5]\d)|\.0+)?", re.ASCII)
+_AS_WINDOWS_LISTS = re.compile(r"^\((?:utc|gmt) ?[+-][\d:]+\) (?=\w)")
+_OTHER_NAMES = {"chicago": "central", "new york": "eastern"}
+_OTHER_NAMES |= {f"-{60 * hours}": f"-{hours}" for hours in range(4, 9)}  # offsets in minutes
 
 
 @lru_cache(maxsize=256)
 def zone_named(name: str) -> tzinfo | None:
     """`America/Chicago`, `Central` and `CPT` follow daylight time; `CST` and `-06:00` do not."""
-    text = " ".join(name.casefold().split())
+    text = _AS_WINDOWS_LISTS.sub("", " ".join(name.casefold().split()))
+    text = _OTHER_NAMES.get(text, text)
     if text in ("utc", "gmt", "z", "etc/utc", "coordinated universal time"):
         return UTC
     if short := _SHORT.fullmatch(text):

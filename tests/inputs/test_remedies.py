@@ -6,7 +6,18 @@ from pathlib import Path
 import pytest
 
 import prd_settle
-from tests.days import DAY, EASTERN, LONG_DAY, SHORT_DAY, flat_day, starts, utc, write_tables
+from tests.days import (
+    DAY,
+    EASTERN,
+    LONG_DAY,
+    SHORT_DAY,
+    flat_day,
+    series,
+    starts,
+    utc,
+    write_tables,
+)
+from tests.inputs.books import book_of, edited, saved
 from tests.inputs.meters import CENTRAL, entry, lines, load_mw
 from tests.inputs.test_clocks import STANDARD, on
 
@@ -69,10 +80,28 @@ REMEDIES = {
         'stamps = "beginning" or "ending"',
         'stamps = "ending"',
     ),
+    "ten minutes": (
+        lines("interval_start_utc,MWh", lambda s, e, mw: f"{utc(s)},10", DAY, 10),
+        DAY,
+        "Export it again at 5, 15, 30 or 60",
+        PLAIN,
+    ),
+    "utc as eastern": (
+        hourly("Start Time", lambda s, e: f"{s:%F %R}"),
+        DAY,
+        "set time_zone or stamps",
+        'time_zone = "UTC"',
+    ),
+    "z under local": (
+        hourly("Local Start Time", lambda s, e: on(EASTERN, s) + "Z"),
+        DAY,
+        'time_zone = "America/New_York"',
+        'time_zone = "America/New_York"',
+    ),
     "divided hour": (
         lines(
             "Date,HE,Minute,MW",
-            lambda s, e, mw: f"{DAY},{s.astimezone(EASTERN).hour + 1},{s.minute},1",
+            lambda s, e, mw: f"{DAY},{s.astimezone(EASTERN).hour + 1},{s.minute + 7},1",
             DAY,
             15,
         ),
@@ -152,3 +181,89 @@ def test_the_draft_of_validate_is_pasted(cli, name):
 
     result = settle(DAY)
     assert (sum(result.statement.amount_usd), result.warnings) == (right_net(DAY, 15), ())
+
+
+def net(day=DAY):
+    return sum(settle(day).statement.amount_usd)
+
+
+def only_problem(day=DAY):
+    with pytest.raises(prd_settle.InputError) as refusal:
+        settle(day)
+    (problem,) = refusal.value.problems
+    return problem
+
+
+@pytest.mark.parametrize("minutes", [15, 60])
+def test_a_central_day_needs_the_file_before_it_and_no_zeros(minutes):
+    write_tables(FOLDER, flat_day() | {"rt_load": []})
+    text = lines("Start Time (CT),MW", lambda s, e, mw: f"{on(CENTRAL, s)},{mw}", DAY, minutes)
+    header, *rows = text.splitlines(keepends=True)
+    (FOLDER / "rt_load_24.csv").write_text("".join([header, *rows[60 // minutes :]]))
+    remedy = only_problem().remedy
+    assert "the day before" in remedy
+    assert "0" not in remedy
+
+    (FOLDER / "rt_load_23.csv").write_text("".join([header, *rows[: 60 // minutes]]))
+    assert net() == right_net(DAY, minutes)
+
+
+@pytest.mark.parametrize(
+    ("day", "minutes", "lost", "offers_zero"),
+    [(DAY, 60, 18, True), (DAY, 60, 23, False), (DAY, 15, 50, False), (LONG_DAY, 60, 2, False)],
+)
+def test_zero_is_offered_only_for_an_hour_that_no_clock_explains(day, minutes, lost, offers_zero):
+    tables = flat_day(day) | {"rt_load": series(day, minutes, lse="ACME", zone="PS", load_mw=120)}
+    del tables["rt_load"][lost]
+    write_tables(FOLDER, tables)
+    assert ("or 0" in only_problem(day).remedy) == offers_zero
+
+
+def load_book(values):
+    rows = [[DAY, n, "ACME", "PSEG", value] for n, value in enumerate(values, 1)]
+    write_tables(FOLDER, flat_day() | {"rt_load": []})
+    return book_of([["date", "hour_ending", "lse", "zone", "load_mw"], *rows])
+
+
+def assert_flat_once_saved(content):
+    (FOLDER / "rt_load.xlsx").write_bytes(content)
+    result = settle(DAY)
+    assert (sum(result.statement.amount_usd), result.warnings) == (24 * 120 * 50, ())
+
+
+def only_warning(book):
+    (FOLDER / "rt_load.xlsx").write_bytes(saved(book))
+    (warning,) = settle(DAY).warnings
+    return str(warning)
+
+
+def test_formulas_are_one_problem_until_they_are_calculated():
+    content = saved(load_book(["=2*60"] * 24))
+    (FOLDER / "rt_load.xlsx").write_bytes(content)
+    assert "Ctrl+Alt+F9" in only_problem().remedy
+
+    calculated = edited(content, r"<v ?/>|<v></v>", "<v>120</v>")
+    assert_flat_once_saved(edited(calculated, ' fullCalcOnLoad="1"', "", "xl/workbook.xml"))
+
+
+def test_a_merged_total_is_unmerged():
+    book = load_book([240, None, *[120] * 22])
+    book.active.merge_cells("E2:E3")
+    assert "unmerge them and give each its own" in only_warning(book)
+
+    book.active.unmerge_cells("E2:E3")
+    book.active["E2"] = book.active["E3"] = 120
+    assert_flat_once_saved(saved(book))
+
+
+def test_hidden_rows_are_unhidden_and_deleted():
+    book = load_book([120] * 24)
+    book.active["F1"] = "meter_id"
+    for n in range(1, 25):
+        book.active.append([DAY, n, "ACME", "PSEG", 5, "closed"])
+        book.active.row_dimensions[25 + n].hidden = True
+    assert "Unhide them, and delete any" in only_warning(book)
+
+    book.active.row_dimensions.clear()
+    book.active.delete_rows(26, 24)
+    assert_flat_once_saved(saved(book))

@@ -8,6 +8,7 @@ from prd_settle.database import Connection, literal
 from prd_settle.file_entries import IN_ENTRY
 from prd_settle.inputs.faults import UnreadableError
 from prd_settle.inputs.rows.intake import Intake
+from prd_settle.inputs.rows.unconverted import check_unconverted
 from prd_settle.inputs.tables import units
 from prd_settle.inputs.tables.headers import stem
 from prd_settle.inputs.tables.schema import Column, Kind
@@ -15,7 +16,7 @@ from prd_settle.inputs.tables.units import UNITS, Unit
 
 _REACTIVE = "[km]?va(rh?|h)?"
 _USABLE = "Give quantities in kW, kWh, MW or MWh, and prices in $/MWh, $/kWh or cents/kWh."
-_SMALL_UNIT = re.compile(r"(?i)(?<![a-z])(kwh?|cents?)(?![a-z])|¢")
+_WHOLE_DAY = re.compile(r"(?:total|daily|day|sum)+(?:usage|energy)?")
 
 
 class _Claim(NamedTuple):
@@ -41,7 +42,8 @@ def factors(
     layout = intake.layout
     given = [c for c in intake.table.columns if c.name in layout.columns and c.kind is Kind.NUMBER]
     measured = [column for column in given if column.unit]
-    _check_unconverted(intake, given, measured)
+    check_unconverted(con, intake, given, notes)
+    _check_entry(intake, measured)
     judge = _Judge(intake, [*layout.titles, *notes], is_hourly)
     of_rows = _units_of_rows(con, intake, measured)
     result = {}
@@ -50,15 +52,15 @@ def factors(
         for column in measured:  # a part is in the unit of the whole, if nothing says otherwise
             alike = (unit for other, unit in chosen.items() if unit and other.unit == column.unit)
             unit = chosen[column] or next(alike, UNITS[column.unit])
-            result[column.name, text] = _factor(unit, column, is_hourly)
+            result[column.name, text] = _factor(unit, is_hourly)
     by_column = {c.name: {text: result[c.name, text] for text in of_rows} for c in measured}
     return {
         name: _by_row(intake, each) for name, each in by_column.items() if {*each.values()} != {"1"}
     }
 
 
-def _factor(unit: Unit, column: Column, is_hourly: bool) -> str:
-    if unit.is_energy and column.unit == "MW" and not is_hourly:
+def _factor(unit: Unit, is_hourly: bool) -> str:
+    if unit.is_energy and not is_hourly:
         return f"({unit.scale} * (60 // row_minutes))"
     return "1" if unit.scale == 1 else str(unit.scale)
 
@@ -70,18 +72,8 @@ def _by_row(intake: Intake, by_text: dict[str, str]) -> str:
     return f"(case coalesce(tidy({intake.selector('unit')}), '') {cases} end)"
 
 
-def _check_unconverted(intake: Intake, given: list[Column], measured: list[Column]) -> None:
-    """A unit that would not be applied must not be passed over."""
-    layout, named = intake.layout, UNITS.get(intake.entry.unit)
-    for column in (column for column in given if not column.unit):
-        place = layout.columns[column.name]
-        said = " ".join([layout.heading(column.name), *layout.units_row[place : place + 1]])
-        if match := _SMALL_UNIT.search(said):
-            raise UnreadableError(
-                f"gives {column.name} under {said}, but it cannot be converted from {match[0]}.",
-                f"Give it in dollars and MW or MWh, and head it {column.name}.",
-                layout.names_row or None,
-            )
+def _check_entry(intake: Intake, measured: list[Column]) -> None:
+    named = UNITS.get(intake.entry.unit)
     if named and intake.entry.table and not any(_suits(named, column) for column in measured):
         cause = f"has no column that could be in {named.name}, which its [[files]] entry gives."
         raise UnreadableError(cause, "Correct the unit, or take it out of the entry.")
@@ -95,12 +87,12 @@ def _units_of_rows(
     con: Connection, intake: Intake, measured: list[Column]
 ) -> dict[str, Unit | None]:
     """What each different cell of a column of units says."""
-    if not (cell := intake.selector("unit")):
+    if not (cell := intake.selector("unit")) or not any(c.unit for c in intake.table.columns):
         return {"": None}
     rows = con.execute(
         f"select coalesce(tidy({cell}), ''), min(source_row) from timed group by 1 order by 2"
     ).fetchall()
-    found = {text: next(iter(units.in_header(text)), None) for text, _ in rows}
+    found = {text: units.in_cell(text) for text, _ in rows}
     header = intake.layout.header[intake.layout.selectors["unit"]]
     if not any(found.values()):
         headings = (intake.layout.heading(c.name) for c in measured if c.unit == "MW")
@@ -129,7 +121,7 @@ class _Judge:
         self._titled = [unit for line in titles for unit in units.in_title(line)]
         # These count where nothing else speaks: the name of the file or sheet, a Total column.
         names = [intake.name.rpartition("/")[2].replace(".", " ")]
-        names += [header for header in intake.layout.header if stem(header) == "total"]
+        names += [header for header in intake.layout.header if _WHOLE_DAY.fullmatch(stem(header))]
         self._hinted = [unit for name in names for unit in units.in_title(name) if unit.scale]
 
     def unit_of(self, column: Column, of_row: Unit | None) -> Unit | None:

@@ -17,8 +17,10 @@ from prd_settle.inputs.rows import (
     habits,
     half_dates,
     losses,
+    numbered,
     placing,
     totals,
+    whole_hours,
     wide,
 )
 from prd_settle.inputs.rows.instants import Habits
@@ -50,6 +52,9 @@ def _type_rows(
     if table.needs_time:
         wanted += totals.not_of_a_whole_day(intake)
     moments = placing.read_times(con, intake, wanted)
+    if whole_hours.is_in_parts(intake, moments.values()):
+        intake = replace(intake, is_in_parts=True)
+        moments = placing.read_times(con, intake, wanted)
     days = placing.place_rows(con, intake, wanted, moments)
     intake = replace(intake, days=frozenset(days))
     if statuses := listing(map(repr, cells.other_statuses(con, intake))):
@@ -67,6 +72,8 @@ def _type_rows(
         return 0
     rows = cells.add_typed_rows(con, intake, factors)
     rows -= totals.take_out_totals(con, intake)
+    if intake.is_in_parts:
+        whole_hours.join_parts(con, intake)
     for warning in _warnings(grid, intake, remarks) if rows else ():
         for day in sorted(days) if table.needs_time else [None]:
             intake.faults.warn(warning, table.name, day)
@@ -84,6 +91,7 @@ def _with_habits(con: Connection, grid: Grid, intake: Intake, config: Config) ->
     )
     intake = replace(intake, habits=known)
     half_dates.mend(con, intake, known.day_first)
+    intake = numbered.with_labels(con, intake)
     if intake.layout.wide_hours:
         return wide.with_clock_changes(con, intake)
     return habits.with_habits(con, intake) if intake.layout.clocks else intake

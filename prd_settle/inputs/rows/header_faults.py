@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from difflib import get_close_matches
 
 from prd_settle.config import Config
 from prd_settle.errors import Problem, listing
@@ -9,6 +10,7 @@ from prd_settle.file_entries import IN_ENTRY, FileEntry
 from prd_settle.inputs.files import limits
 from prd_settle.inputs.files.grid import Grid, Row
 from prd_settle.inputs.rows.layout import SELECTORS, Layout
+from prd_settle.inputs.rows.unconverted import SMALL_UNIT
 from prd_settle.inputs.tables import ALL_TABLES, describing, headers, units
 from prd_settle.inputs.tables.headers import VERSION_COLUMNS, key
 from prd_settle.inputs.tables.schema import Column, Table
@@ -67,15 +69,10 @@ def header_problems(layout: Layout, file: str, grid: Grid) -> list[Problem]:
 
 def _dividing_the_hour(layout: Layout) -> str | None:
     """A column such as Minute. Its rows would pass for repeats, and be deleted as such."""
-    times = [place for places in layout.clocks.values() for place in places]
-    keys = [layout.columns[name] for name in layout.table.key if name in layout.columns]
-    for header in layout.unused if times and not layout.wide_hours else ():
-        if re.search(r"(?i)^min|interval|quarter|period", header):
-            rows = [row + [""] * len(layout.header) for row in layout.samples]
-            whole = {tuple(row[n] for n in (*times, *keys)) for row in rows}
-            place = layout.header.index(header)
-            if len(whole) < len({tuple(row[n] for n in (*times, *keys, place)) for row in rows}):
-                return header
+    for header in layout.unused if layout.clocks and not layout.wide_hours else ():
+        is_of_time = re.search(r"(?i)^min|interval|quarter|period", header)
+        if is_of_time and layout.divides_the_time(layout.header.index(header)):
+            return header
     return None
 
 
@@ -83,7 +80,7 @@ def _says_more(header: str) -> bool:
     """Whether renaming a column would lose a unit, a time zone, or that its stamps are ends."""
     clock = said_of(header)
     has_unit = any(unit.name not in ("MW", "$/MWh") for unit in units.in_header(header))
-    return has_unit or clock.is_ending or clock.zone is not None
+    return has_unit or bool(SMALL_UNIT.search(header)) or clock.is_ending or clock.zone is not None
 
 
 def _meant(header: str, layout: Layout) -> str | None:
@@ -94,7 +91,8 @@ def _meant(header: str, layout: Layout) -> str | None:
         for column in layout.table.columns
         if not column.required and not layout.has(column.name)
     ]
-    return next((column.name for column in absent if headers.looks_like(header, column)), None)
+    alike = [column.name for column in absent if headers.looks_like(header, column)]
+    return next(iter(get_close_matches(header.casefold(), alike, cutoff=0)), None)
 
 
 def setting_problems(config: Config) -> list[Problem]:

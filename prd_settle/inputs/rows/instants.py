@@ -20,6 +20,7 @@ HOUR_25 = (
     f'Set hour_25 = "repeated" {IN_ENTRY} if it is the second hour 2, or "last" if the hours are '
     "counted from midnight."
 )
+_LAST_MINUTE = timedelta(minutes=1)  # an end may be written as 00:14, or as 00:14:59
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,8 @@ def _stamp(clock: Clock, cells: Sequence[str], habits: Habits, row_zone: tzinfo 
     is_start = not (clock.is_ending or written.is_repeat) and written.since_midnight < DAY
     if is_start and clock.zone is UTC and not written.offset:  # as in nearly every large file
         return Stamp([datetime.combine(written.day, time(), UTC) + written.since_midnight])
+    if clock.is_ending and (short := -written.since_midnight % FIVE_MINUTES) <= _LAST_MINUTE:
+        written = written._replace(since_midnight=written.since_midnight + short)
     if habits.has_late_midnight and clock.is_ending and not written.since_midnight:
         written = written._replace(since_midnight=DAY)
     if written.offset is not None and not _has_false_z(clock, written, cells[-1], habits):
@@ -125,16 +128,18 @@ def _assumed_zone(clock: Clock, text: str, habits: Habits) -> tzinfo:
 
 def _has_false_z(clock: Clock, written: Written, text: str, habits: Habits) -> bool:
     """R and others write a Z after any time at all. Under a local header, the user must decide."""
-    if written.offset or not clock.is_zone_in_header or clock.zone is UTC:
+    is_local = clock.is_zone_in_header or "local" in clock.header.lower()
+    if written.offset or not is_local or clock.zone is UTC:
         return False
     if habits.has_typed_times and not text.lower().endswith("z"):
         return False
     if habits.is_zone_confirmed:
         return True
+    said = name_of(clock.zone) if clock.zone else "local time"
     raise TimeError(
-        f"{text!r} says that it is UTC, but its header, {clock.header}, says {name_of(clock.zone)}",
+        f"{text!r} says that it is UTC, but its header, {clock.header}, says {said}",
         "If the times are UTC, write utc in the header instead. If the header is right, set "
-        f'time_zone = "{clock.zone}" {IN_ENTRY}.',
+        f'time_zone = "{clock.zone or EASTERN}" {IN_ENTRY}.',
     )
 
 

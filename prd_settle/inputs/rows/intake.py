@@ -32,6 +32,7 @@ class Intake:
     decimal_mark: str = "."
     days: frozenset[date] = frozenset()  # the wanted ones that it has, once its rows are placed
     has_stars: bool = False  # some hour is labelled 2*
+    is_in_parts: bool = False  # its table is hourly, but its rows are not
     is_with_losses: bool = False  # this pass takes the load report's other status
 
     @property

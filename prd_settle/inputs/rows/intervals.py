@@ -16,7 +16,7 @@ def measure_rows(con: Connection, intake: Intake, every: dict[str, Moment]) -> b
     is_said = any(moment.minutes for moment in moments)
     is_off_hour = any(at.minute for moment in moments for at in moment.instants)
     minutes, rows = "60", "placed"
-    if table.timing is Timing.FIVE_MINUTE and every:
+    if (table.timing is Timing.FIVE_MINUTE or intake.is_in_parts) and every:
         market = intake.selector("market")
         if intake.feed.is_five_minute:
             minutes = "5"

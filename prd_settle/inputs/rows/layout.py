@@ -19,6 +19,7 @@ SELECTORS = {
     "prd_dispatch": ("market",),
     "rt_load": ("status", "seller"),
 }
+OF_DAY, OF_HOUR = "interval of the day", "interval of the hour"  # selectors that number them
 
 
 @dataclass
@@ -64,6 +65,14 @@ class Layout:
         """Whether the grid or the user's entry gives a column."""
         by_name = column == "pnode_id" and "pnode_name" in self.selectors
         return column in self.columns or column in self.constants or by_name
+
+    def divides_the_time(self, place: int) -> bool:
+        """Whether some of the first rows have one time and one key, and differ in that column."""
+        known = [place for places in self.clocks.values() for place in places]
+        known += [self.columns[name] for name in self.table.key if name in self.columns]
+        rows = [row + [""] * len(self.header) for row in self.samples]
+        whole = {tuple(row[n] for n in known) for row in rows}
+        return len(whole) < len({tuple(row[n] for n in (*known, place)) for row in rows})
 
     def heading(self, column: str) -> str:
         """The header that a column was found under; empty if it has none."""

@@ -1,12 +1,13 @@
 """Which column of a header is which of a table's."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
 from prd_settle.file_entries import FileEntry
 from prd_settle.inputs.rows import clock_columns
 from prd_settle.inputs.rows.clock_columns import Said
-from prd_settle.inputs.rows.layout import SELECTORS, Layout
+from prd_settle.inputs.rows.layout import OF_DAY, OF_HOUR, SELECTORS, Layout
 from prd_settle.inputs.tables import describing, headers, units
 from prd_settle.inputs.tables.headers import VERSION_COLUMNS, key, stem
 from prd_settle.inputs.tables.schema import PERIOD_COLUMNS, PERIOD_WAYS, Column, Kind
@@ -14,6 +15,9 @@ from prd_settle.inputs.tables.time_headers import TIME_WAYS, Clock, Edge, said_o
 from prd_settle.inputs.tables.wide_headers import wide_header
 
 _CONTRACT_HEADERS = ("contractid", "scheduleid", "transactionid")
+_NUMBERING = re.compile(
+    r"(?:interval|int|period|quarter|min|minute)(?:number|num|nbr|no|id|index)?"
+)
 
 
 class Matcher:
@@ -76,7 +80,7 @@ class Matcher:
     def _take_describing(self) -> None:
         table = self._layout.table
         applies = {
-            "unit": any(column.unit for column in table.columns),
+            "unit": any(column.unit or column.is_per_mw_day for column in table.columns),
             "time_zone": table.is_timed or any(c.kind is Kind.UTC_TIME for c in table.columns),
             "minutes": table.is_timed,
         }
@@ -104,6 +108,7 @@ class Matcher:
                 day=layout.columns.get("day"),  # a period's day serves an hour too
                 must_be_sure=layout.table.time_optional,
             )
+            self._take_numbered(found)
             layout.is_loose |= bool(layout.clocks) and not any(c.is_own for c in layout.clocks)
         used = {place for places in layout.clocks.values() for place in places}
         for n in used.intersection(found):
@@ -119,6 +124,26 @@ class Matcher:
         if any(not clock.is_date and clock.is_own for clock in found.values()):
             layout.missing.append("date")
             self._free -= {n for n in found if found[n].is_own}
+
+    def _take_numbered(self, found: Mapping[int, Clock]) -> None:
+        """A column that numbers the intervals of a date, or divides the hours of another."""
+        layout = self._layout
+        cells = {n: "".join(layout.sample[n : n + 1]).strip() for n in sorted(self._free)}
+        numbering = (n for n, cell in cells.items() if _NUMBERING.fullmatch(self._keys[n]))
+        place = next((n for n in numbering if re.fullmatch(r"\d{1,3}(\.0)?", cells[n])), None)
+        if place is None or not layout.table.needs_time or len(layout.clocks) > 1:
+            return
+        if layout.clocks:
+            ((clock, places),) = layout.clocks.items()
+            if clock.counts_hours and len(places) == 2 and layout.divides_the_time(place):
+                self._claim(layout.selectors, OF_HOUR, [place])
+            return
+        day = clock_columns.date_column(found)
+        if day is not None and not self._keys[place].startswith("min"):
+            zone = self._said.zone(layout.header[day], found[day].zone)
+            clock = Clock(layout.header[place], Edge.ENDING, zone, counts_hours=True)
+            layout.clocks = {clock: (day, place)}
+            self._claim(layout.selectors, OF_DAY, [place])
 
     def _take_wide_hours(self, found: Mapping[int, Clock]) -> bool:
         """A wide report is read as if each row had two more cells: a label, and its value."""

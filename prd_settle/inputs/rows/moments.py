@@ -167,10 +167,15 @@ def _is_on_the_grid(moment: Moment, step: int) -> bool:
     return not (moment.instants[0].minute % step or moment.instants[0].second)
 
 
+def remedy_of_hourly(table: str) -> str:
+    """For a row that is not a whole hour."""
+    return f"{table} is hourly: give one row for each hour, with its mean MW or its price."
+
+
 def _check_grid(moment: Moment, text: str, intake: Intake) -> None:
     name, edge = intake.table.name, "end" if moment.is_ending else "start"
-    if intake.table.timing is Timing.HOURLY:
-        remedy = f"{name} is hourly: give one row for each hour, with its mean MW or its price."
+    if intake.table.timing is Timing.HOURLY and not intake.is_in_parts:
+        remedy = remedy_of_hourly(name)
         if not _is_on_the_grid(moment, 60):
             raise TimeError(f"{text!r} is not the {edge} of an hour", remedy)
         if moment.minutes not in (None, 60):

@@ -21,12 +21,14 @@ from prd_settle.inputs.files.grid import Grid, Row, Unknown
 from prd_settle.inputs.files.sheets import RECALCULATE
 from prd_settle.inputs.files.text import long_cell
 from prd_settle.inputs.rows.layout import Layout
+from prd_settle.inputs.tables import units
 from prd_settle.inputs.tables.headers import key
 from prd_settle.inputs.tables.schema import Kind
 
 _FOOTER = re.compile(
     r"#|[-=_*]{3}|\(?\d[\d,]* (rows?|records?)\b|(.* )?(sub)?totals?:?$|(end of|totals?|sum|average"
-    r"|count|sources?|notes?|generated|created|exported|printed|downloaded|page|rows|records)\b",
+    r"|count|sources?|notes?|generated|created|exported|printed|downloaded|page|rows|records)\b"
+    r"|(max(imum)?|min(imum)?|peak|avg|mean):?$",
     re.IGNORECASE,
 )
 _DATE_START = re.compile(
@@ -79,7 +81,7 @@ def load_raw(
         "new_line = '\\n', parallel = false, hive_partitioning = false, buffer_size = 4194304, "
         f"columns = {{source_row: 'bigint', misfit: 'varchar', {columns}}})"
     )
-    _list_times(con, layout)
+    list_times(con, layout)
     for cause, remedy in grid.remarks(layout.header_row, {*used, *layout.wide_hours}):
         reader.remarks.warnings.append(UnreadableError(cause, remedy, kind="file form"))
     return reader.remarks
@@ -95,7 +97,8 @@ def _unknown_cell(number: int, cells: list[str], used: list[int], layout: Layout
     return ""
 
 
-def _list_times(con: Connection, layout: Layout) -> None:
+def list_times(con: Connection, layout: Layout) -> None:
+    """Make `raw_times`."""
     places = {place for places in layout.clocks.values() for place in places}
     if places:
         con.execute(
@@ -121,13 +124,14 @@ def _scan(
         )
     except (duckdb.InvalidInputException, duckdb.ConversionException, duckdb.IOException):
         return False
-    _list_times(con, layout)
+    list_times(con, layout)
     time = f"c{next(iter(layout.clocks.values()))[0]}"
     blank = "false" if layout.table.time_optional else f"{time} is null"
     return not scalar(  # footers, repeated headers and empty rows
         con,
         "select count(*) from raw_times "
-        f"where is_lost or {blank} or not regexp_matches({time}, {_DATES_SQL})",
+        f"where is_lost or {blank} or not regexp_matches({time}, {_DATES_SQL}) "
+        f"or contains(lower({time}), 'total')",
     )
 
 
@@ -195,7 +199,8 @@ class _RowReader:
 
     def _is_filler(self, number: int, cells: list[str]) -> bool:
         if any(n < len(cells) and _DATE_START.match(cells[n].lstrip()) for n in self._times):
-            return cells[0].startswith("#") and self._times[0] == 0
+            is_subtotal = "".join(cells[self._times[0] :][:1]).rstrip().lower().endswith(" total")
+            return is_subtotal or (cells[0].startswith("#") and self._times[0] == 0)
         first = _first(cells)
         if not first or cells == self._layout.units_row:
             return True
@@ -213,7 +218,7 @@ class _RowReader:
         filled = sum(bool(cell.strip()) for cell in cells)
         if _FOOTER.match(first) and (self._times or filled <= 2 or first.lower() == "total"):
             return True
-        if first in self._titles and self._times:
+        if (first in self._titles and self._times) or _names_a_unit(cells):
             return True
         if filled == 1 and " " in first and not first[0].isdigit():
             self._warn(f"passed over as a note: {first[:60]!r}.", "", number)
@@ -222,9 +227,8 @@ class _RowReader:
 
     def _is_note(self, cells: list[str]) -> bool:
         """Whether a filler row is a line of text, and not a header or a total."""
-        return sum(map(bool, cells)) == 1 and not re.match(
-            r"(?i)\W*(grand |sub)?total", _first(cells)
-        )
+        is_total = re.match(r"(?i)\W*(grand |sub)?total", _first(cells))
+        return _names_a_unit(cells) or (sum(map(bool, cells)) == 1 and not is_total)
 
     def _fit(self, number: int, cells: list[str]) -> Iterator[tuple[int, list[str], str]]:
         misfit = ""
@@ -277,6 +281,12 @@ class _RowReader:
     def _warn(self, cause: str, remedy: str, row: int) -> None:
         if len(self.remarks.warnings) < 5:
             self.remarks.warnings.append(UnreadableError(cause, remedy, row, "odd rows"))
+
+
+def _names_a_unit(cells: Sequence[str]) -> bool:
+    """Whether a row is no more than `(kWh)` or `Units, kWh`."""
+    *labels, last = [cell for cell in cells if cell.strip()] or [""]
+    return bool(units.alone(last)) and key("".join(labels)) in ("", "unit", "units", "uom")
 
 
 def _first(cells: Sequence[str]) -> str:

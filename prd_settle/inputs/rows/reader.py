@@ -31,6 +31,7 @@ from prd_settle.inputs.tables import ALL_TABLES
 from prd_settle.inputs.tables.billing import has_billed_lines
 from prd_settle.inputs.tables.feeds import SCHEDULE_RATES, Feed, Rank, feed_named
 from prd_settle.inputs.tables.schema import Table
+from prd_settle.inputs.tables.time_headers import edges_in_title, zones_in_title
 
 _COVER_ROWS = 20  # fewer than a day has hours
 _NAMED_RESULT = "it is a result of prd-settle, and no sheet of it has the header of a table"
@@ -268,6 +269,8 @@ class Reader:
         remarks = load_raw(self.con, grid, layout, pnodes, self._scratch)
         if item.on_disk and not remarks.cut_short:
             self.checksums.start(item.on_disk)
+        if any(zones_in_title(note) or edges_in_title(note) for note in remarks.notes):
+            intake = replace(intake, layout=self._with_notes(grid, item, layout, remarks.notes))
         rows = filling.type_rows(self.con, grid, intake, remarks, self.config)
         self.pages += (PageRead(page, item.name, layout.table.name) for page in grid.pages)
         if not rows and filling.has_only_rto_rows(self.con, intake):
@@ -276,6 +279,14 @@ class Reader:
         note = "unverified, so preliminary" if intake.feed.rank is Rank.UNVERIFIED else ""
         self._record(item, Source(item.name, layout.table.name, note, rows))
         self.in_use.add(layout, intake.feed, item)
+
+    def _with_notes(self, grid: Grid, item: Item, layout: Layout, notes: list[str]) -> Layout:
+        """A footnote may give the clock, as a title would."""
+        noted = find_layout(layout.table, grid.head(), self.config.aliases, item.entry, notes)
+        for cause, remedy in noted.contradictions:
+            raise UnreadableError(cause, remedy, kind="contradiction")
+        is_alike = list(noted.clocks.values()) == list(layout.clocks.values())
+        return replace(layout, clocks=noted.clocks) if is_alike else layout
 
     def _refuse(
         self, item: Item, table: str, problems: list[Problem], days: list[date] | None = None

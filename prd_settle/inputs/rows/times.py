@@ -18,7 +18,7 @@ _DATE = re.compile(
     r"|(?P<d3>\d\d?)[- ]?(?P<m3>[a-z]{3,9})\.?[- ,]*(?P<y3>\d{4}|\d\d)"
     r"|(?P<m4>[a-z]{3,9})\.? (?P<d4>\d\d?),? (?P<y4>\d{4})"
     r"|(?P<y5>\d{4})(?P<m5>\d\d)(?P<d5>\d\d)"
-    r")(?!\d)(?:t|[,:]?\s*)(?P<rest>.*)",
+    r")(?:(?!\d)|(?<=\d{8})(?=\d{4}(?:\d\d)?$))(?:t|[,:]?\s*)(?P<rest>.*)",
     re.ASCII | re.DOTALL,
 )
 _CLOCK = re.compile(

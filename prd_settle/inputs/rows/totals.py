@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from prd_settle.database import Connection, literal, quoted, scalar
 from prd_settle.inputs.rows.intake import Intake
-from prd_settle.inputs.tables.schema import TIME, Column, Kind
+from prd_settle.inputs.tables.schema import PERIOD_COLUMNS, TIME, Column, Kind
 
 # A label that is nothing but the word; and one that is made with it, as Excel's `ACME Total` does.
 LABEL = (
@@ -27,7 +27,7 @@ def take_out_totals(con: Connection, intake: Intake) -> int:
         for column in map(table.column, table.key)
         if column.kind in (Kind.NAME, Kind.ZONE) and column.name in intake.layout.columns
     ]
-    if not (table.needs_time and values and names):
+    if not ((table.needs_time or table.has_period) and values and names):
         return 0
     each = " union all ".join(
         f"select {n} as n, label from (select distinct {intake.cell(column.name)} as label "
@@ -42,14 +42,20 @@ def take_out_totals(con: Connection, intake: Intake) -> int:
         f"as is_bare from ({each}) where is_bare or regexp_full_match(name, '{_HAS_THE_WORD}') "
         "order by is_bare desc, n, name"
     ).fetchall()
-    return sum(
-        _take_out(con, intake, names[n], label, values[0], bare) for n, label, bare in labels
-    )
+    value = "coalesce(" + ", ".join(f"{{row}}.{name}" for name in values) + ")"
+    return sum(_take_out(con, intake, names[n], label, value, bare) for n, label, bare in labels)
 
 
 def _take_out(
     con: Connection, intake: Intake, column: Column, label: str, value: str, is_bare: bool
 ) -> int:
+    """`value` is SQL for the quantity of the row that is put for `{row}`."""
+    whole, part = value.format(row="total"), value.format(row="part")
+    when = f"part.{TIME} = total.{TIME}"
+    if intake.table.has_period:
+        when = " and ".join(
+            f"part.{c.name} is not distinct from total.{c.name}" for c in PERIOD_COLUMNS
+        )
     typed, name = f"typed_{intake.table.name}", quoted(column.name)
     of_file = f"source_file = {literal(intake.name)}"
     # A total's parts agree with it in each name that it gives besides its label.
@@ -63,11 +69,11 @@ def _take_out(
         f"""create or replace temp table totals as
         select total.rowid as id, any_value(total.operating_day) as day,
             count(part.rowid) as parts,
-            abs(sum(part.{value}) - any_value(total.{value}))
-                <= {_ROUNDING_MW} * parts + {_ROUNDING_SHARE} * abs(any_value(total.{value}))
+            abs(sum({part}) - any_value({whole}))
+                <= {_ROUNDING_MW} * parts + {_ROUNDING_SHARE} * abs(any_value({whole}))
                 as is_sum
         from {typed} as total left join {typed} as part
-            on part.{TIME} = total.{TIME} and part.source_file = total.source_file {shared}
+            on {when} and part.source_file = total.source_file {shared}
             and part.{name} is distinct from total.{name}
             and regexp_full_match(part.{name}, '{LABEL}') is not true
         where total.{of_file} and total.{name} = {literal(label)} group by total.rowid"""
@@ -84,7 +90,9 @@ def _take_out(
             how = "being their sum" if is_sum else "though they are not the sum of the others"
             cause = f"rows whose {column.name} is {label} were left out as totals, {how}."
             intake.warn(cause, "If they are a quantity of their own, give them another name.", day)
-            ids = f"select id from totals where parts > 0 and day = {literal(day)}"
+            ids = (
+                f"select id from totals where parts > 0 and day is not distinct from {literal(day)}"
+            )
             gone += scalar(con, f"delete from {typed} where rowid in ({ids})")
     return gone
 

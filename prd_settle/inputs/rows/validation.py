@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
@@ -37,6 +38,7 @@ def validate(con: Connection, table: Table, faults: Faults) -> None:
     if first is None:
         return
     schema = _schema(table)
+    first_formulas: dict[tuple[str, str], Problem] = {}  # a column's formulas are one cause
     for start in range(first, last + 1, ROWS_AT_A_TIME):
         chunk = f"typed_{table.name} where rowid between {start} and {start + ROWS_AT_A_TIME - 1}"
         failures = _failures(schema, _checked_columns(con, table, chunk))
@@ -52,7 +54,10 @@ def validate(con: Connection, table: Table, faults: Faults) -> None:
         ):
             for kind, cause, remedy in _explain(table, row, failures[row["rowid"]]):
                 problem = Problem(cause, remedy, row["source_file"], row["source_row"], kind)
-                faults.add(Fault(problem, table.name, *_days(table, row), row["price_pnode"]))
+                if kind == "formula":
+                    problem = first_formulas.setdefault((row["source_file"], cause), problem)
+                fault = Fault(problem, table.name, *_days(table, row), row["price_pnode"])
+                faults.add(replace(fault, spoils=kind == "formula"))  # its row does not stand
 
 
 def _bounds(column: Column) -> tuple[Decimal | int, Decimal | int]:
@@ -127,10 +132,13 @@ def _explain(
         wanted, remedy = _HOW_TO_WRITE.get(column.kind, choices)
         if column.unit and (named := units.in_header(text)):
             remedy = f"Write numbers alone, and head the column with their unit, {named[0].name}."
+        elif column.kind is Kind.CHOICE and any("MW" in choice for choice in column.choices):
+            remedy = "Convert the row's figure to one of those units, and name that."
         yield f"unreadable {unread}", f"{unread} is {text[:80]!r}, which is not {wanted}.", remedy
     for check, name in sorted(failed):
         if check == "not_nullable" and name != unread:
-            zero = ", with 0 if it was zero" if name.endswith("_mw") else ""
+            may_be_zero = name.endswith("_mw") and row.get("minutes") in (None, 60)
+            zero = ", with 0 if it was zero" * may_be_zero
             yield (
                 f"blank {name}",
                 f"{name} is blank or unreadable." if unread else f"{name} is blank.",

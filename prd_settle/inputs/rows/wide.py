@@ -16,11 +16,12 @@ from prd_settle.inputs.rows.intake import Intake
 from prd_settle.market import calendar
 
 _PLAINLY_NEARER = 4  # times
+_UNUSED = "(?i)[0., -]*|#?n/?a|nan|null|none"
 
 
 def is_unused_cell(intake: Intake) -> str:
-    """SQL for whether a cell is blank or 0, as one is whose hour the day does not have."""
-    return f"regexp_full_match(coalesce(c{len(intake.layout.header) + 1}, ''), '[0., -]*')"
+    """SQL for whether a cell is blank, N/A or 0, as one is whose hour the day does not have."""
+    return f"regexp_full_match(coalesce(c{len(intake.layout.header) + 1}, ''), '{_UNUSED}')"
 
 
 def with_clock_changes(con: Connection, intake: Intake) -> Intake:

@@ -11,14 +11,20 @@ _WORDS = {
         "unit units uom unitofmeasure",
         "of measure measurement usage value energy load demand price quantity code",
     ),
-    "time_zone": ("timezone tz offset", "utc gmt name code abbr abbreviation id local meter"),
+    "time_zone": (
+        "timezone tz offset",
+        "utc gmt name code cd desc abbr abbreviation id local meter",
+    ),
     "minutes": (
         "duration length minutes mins seconds resolution granularity size",
         "interval period read reading in min sec secs s hours",
     ),
 }
 NAMES = tuple(_WORDS)
-_ZONE_CELL = re.compile(r"[ECMP][SDP]T|(?:America|US)/\w+")
+_ZONE_CELL = re.compile(r"[ECMP][SDP]?T|(?:America|US)/\w+|(?i:eastern|central)[ A-Za-z]*")
+_OF_A_CLOCK = {"time", "clock", "timezone", "tz", "local"}
+_UNIT_CELL = re.compile(r"(?:[kK][wW][hH]?|MWh)(?:[ _-]*(?i:del(?:ivered)?|usage|demand|load))?")
+_OF_A_UNIT = {"channel", "register", "unit", "units", "uom", "measure", "measurement"}
 _LENGTH_CELL = re.compile(r"(?i)(?:5|15|30|60)(?:[ -]?min\w*)?|300|900|1800|3600|hourly")
 
 
@@ -32,7 +38,7 @@ def described_by(header: str, cell: str) -> str:
             return "" if is_vague or re.match(r"unit[ _](price|value)", spaced) else name
     if "interval" in words and words <= {"interval", "min"} and _LENGTH_CELL.fullmatch(cell):
         return "minutes"
-    if _ZONE_CELL.fullmatch(cell) and zone_named(cell) and words & {"time", "clock", "timezone"}:
+    if _ZONE_CELL.fullmatch(cell) and zone_named(cell) and words & _OF_A_CLOCK:
         return "time_zone"
-    is_unit = re.fullmatch(r"[kK][wW][hH]?|MWh", cell) and not units.in_header(header)
-    return "unit" if is_unit and (cell != "KW" or "channel" in words) else ""
+    is_unit = _UNIT_CELL.fullmatch(cell) and not units.in_header(header)
+    return "unit" if is_unit and (cell != "KW" or words & _OF_A_UNIT) else ""  # KW may be initials

@@ -12,11 +12,11 @@ from prd_settle.inputs.tables.time_headers import DATE_HEADERS, OWN_HEADERS, clo
 
 @cache
 def _fold(header: str) -> str:
-    return re.sub(r"\$\s*/\s*mwh|[^\w*]|_", "", header.casefold())
+    return re.sub(r"\$\s*/\s*mw(?:h|[ -]?day)|[^\w*]|_", "", header.casefold())
 
 
 def key(header: str) -> str:
-    """A header without its case, spacing, punctuation or `$/MWh`."""
+    """A header without its case, spacing, punctuation, `$/MWh` or `$/MW-day`."""
     return _fold(header) if len(header) < 100 else header
 
 

@@ -24,6 +24,7 @@ BILATERALS = Table(
     ),
     key=("lse", "contract_id", "market"),
     timing=Timing.HOURLY,
+    takes_parts=True,
     repeat_remedy="If they are separate, give each its own contract_id; if not, delete the repeat.",
 )
 
@@ -59,7 +60,9 @@ def _factor(name: str, doc: str, example: str, places: int = 6) -> Column:
 
 
 def _price(name: str, doc: str, *, required: bool = False) -> Column:
-    return Column(name, Kind.NUMBER, doc, required=required, blank_ok=True, minimum=0)
+    return Column(
+        name, Kind.NUMBER, doc, required=required, blank_ok=True, minimum=0, is_per_mw_day=True
+    )
 
 
 CAPACITY_RATES = with_period(
@@ -207,6 +210,7 @@ RECONCILED_LOAD = Table(
     ),
     key=("lse", "zone", "pnode_id"),
     timing=Timing.HOURLY,
+    takes_parts=True,
     repeat_remedy="Give one total for each account, zone, pnode and hour.",
 )
 

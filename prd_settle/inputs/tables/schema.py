@@ -49,6 +49,7 @@ class Column:
     places: int = 6
     remedy: str = ""  # for a value out of range, where there is more to say than the range
     is_price: bool = False  # in $/MWh, so that cents/kWh and the like are converted
+    is_per_mw_day: bool = False  # a price of capacity, which is refused in any other unit
 
     @property
     def unit(self) -> str:
@@ -107,6 +108,7 @@ class Table:
     rules: tuple[RowRule, ...] = ()
     repeat_remedy: str = ""
     fills_blanks: bool = False  # rows with one key are merged where one has a value and one none
+    takes_parts: bool = False  # it is hourly, but an hour may be given as the parts of one
     is_prices: bool = False  # only the pnodes that the other tables name are read
 
     def column(self, name: str) -> Column:

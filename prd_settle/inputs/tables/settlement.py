@@ -58,6 +58,7 @@ DA_DEMAND = Table(
     ),
     key=("lse", "zone", "pnode_id", "bid_id"),
     timing=Timing.HOURLY,
+    takes_parts=True,
     repeat_remedy="If they are separate bids, add a bid_id column; if not, delete the repeat.",
 )
 

@@ -54,7 +54,7 @@ class Clock:
 _ZONE = re.compile(
     r"\b[a-z]+/[a-z_]+\b|\b(?:utc|gmt) ?[+-]\d\d?(?::?\d\d)?"
     r"|(?<![a-z])(?:(?:eastern|central|mountain|pacific)"
-    r"(?:[ _](?:standard|daylight|prevailing))?|utc|gmt|[ecmp][sdp]?t)(?![a-z])"
+    r"(?:[ _](?:standard|daylight|prevailing))?|chicago|new[ _]york|utc|gmt|[ecmp][sdp]?t)(?![a-z])"
 )
 _EDGES = {
     Edge.BEGINNING: {"start", "starts", "starting", "begin", "begins", "beginning", "from", "hb"},
@@ -62,8 +62,8 @@ _EDGES = {
 }
 _HOUR = {"hour", "hr", "he", "hb"}
 _DATE = {"date", "day"}
-_TIME = {"time", "timestamp", "datetime", "stamp", "dt", "dttm"}
-_PERIOD = {"interval", "period"}
+_TIME = {"time", "timestamp", "datetime", "stamp", "dt", "dttm", "ts"}
+_PERIOD = {"interval", "int", "period"}
 _FILLING = {
     *("read", "reading", "usage", "meter", "local", "prevailing", "of", "at", "in", "and"),
     *("operating", "trade", "trading", "market", "flow", "delivery", "service"),

@@ -55,13 +55,24 @@ _JOIN = re.compile(r"(?<=[kKM][wW])(?=[A-GI-Z][a-z])|(?<=[kKM][wW][hH])(?=[A-Z][
 # As in the name of a customer: `KW Industries`, `GW University`.
 _INITIALS = re.compile(
     r"\b[KMG]W(?= (?!(?i:load|usage|demand|report|data|value|read|hour|interval|summary|detail"
-    r"|profile|total|export|(?:by|for|per|at|and|in|of)\b))[A-Z&])"
+    r"|profile|total|export|consumption|delivered|actual|(?:by|for|per|at|and|in|of)\b))[A-Z&])"
 )
+_RUN_ON = re.compile(r"(?<=kw)(?=dem|load|usage|avg)|(?<=[km]wh)(?=del|rec|us|net|tot)")
+_DOTTED = re.compile(r"\b([km])\. ?w\.(?: ?(h)\b\.?)?")
 _AFTER_FIGURE = re.compile(r"\d ?-?$")
+# A year, a date, an account's, meter's or rate's number: before a unit, none is a figure in it.
+_AFTER_LABEL = re.compile(
+    r"(?:(?<![\d,.])(?:20\d\d|\d{6,}|\d+[-/]\d+[-/]\d+)"
+    r"|(?:\b(?:channel|chan|ch|meter|account|acct|register|no\.?)[ _-]?|#)\d+"
+    r"|\b(?:(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]* |[a-z]{1,3}-?)\d\d?)[ _-]*$"
+)
+_CAPACITY_PRICE = re.compile(r"(?:/|\bper|usd)[\s_]*([km])w[\s_/·-]*(?:per[\s_]*)?(d|mo|y)[a-z]*")
+_EDI_CODES = {"KH": "kWh", "K1": "kW"}  # X12's, as an 867 usage report has them
 
 
 def _lowered(text: str) -> str:
-    return _JOIN.sub(" ", unicodedata.normalize("NFKC", text).strip()).casefold()
+    text = _JOIN.sub(" ", unicodedata.normalize("NFKC", text).strip()).casefold()
+    return _RUN_ON.sub(" ", _DOTTED.sub(r"\1w\2", text))
 
 
 def _unit(match: re.Match[str]) -> Unit | None:
@@ -97,9 +108,19 @@ def in_title(line: str) -> tuple[Unit, ...]:
 
 
 def _is_of_a_figure(before: str) -> bool:
-    """A year, a date or an account number before a unit is not a figure in it."""
-    is_label = re.search(r"(?<![\d,.])(?:20\d\d|\d{6,}|\d+[-/]\d+[-/]\d+)[ _-]*$", before)
-    return bool(_AFTER_FIGURE.search(before)) and not is_label
+    return bool(_AFTER_FIGURE.search(before)) and not _AFTER_LABEL.search(before)
+
+
+def in_cell(cell: str) -> Unit | None:
+    """What a cell of a column of units says."""
+    return next(iter(in_header(_EDI_CODES.get(cell, cell))), None)
+
+
+def capacity_prices(text: str) -> set[str]:
+    """What a text says that prices of capacity are per, such as `MW-day` or `kW-month`."""
+    sizes, spans = {"k": "kW", "m": "MW"}, {"d": "day", "mo": "month", "y": "year"}
+    found = _CAPACITY_PRICE.findall(_lowered(text[:1000]))
+    return {f"{sizes[size]}-{spans[span]}" for size, span in found}
 
 
 @lru_cache(maxsize=4096)

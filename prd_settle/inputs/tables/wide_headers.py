@@ -13,10 +13,12 @@ from prd_settle.inputs.tables.time_headers import Edge, split_zone
 _DAY = 24 * 60
 _FEWEST = 23
 _COLUMN = re.compile(
-    r"(?P<words>(?:(?:he|hb|h|hrs?|hour|end(?:ing)?|beg(?:in(?:ning)?)?|start(?:ing)?|interval|int|i"
-    r"|period|p|load|usage|value)[\s_#.-]*){0,3})"
-    r"(?:(?P<start>\d\d?:\d\d) ?(?:-|–|to) ?)?(?P<excel>1899-12-3[01]t|1900-01-01t)?"
+    r"(?P<words>(?:(?:he|hb|h\.e|h|x|hrs?|hour|end(?:ing)?|beg(?:in(?:ning)?)?|start(?:ing)?"
+    r"|interval|int|i|period|p|load|usage|value)[\s_#.-]*){0,3})"
+    r"(?:(?P<start>\d\d?(?::\d\d)? ?(?:[ap]m)?) ?(?:-|–|to) ?)?"
+    r"(?P<excel>1899-12-3[01]t|1900-01-01t)?"
     r"(?P<number>\d{1,4})(?:\.0|:(?P<minute>[0-5]\d)(?::00)?)?\s*(?:(?P<half>[ap])\.?m\.?)?"
+    r"(?:[\s_]*(?P<after>he|hb|h|ending|beginning))?"
     r"[\s_(-]*(?P<repeat>\*|x|b|d|r|dst|dup|repeat(?:ed)?|\.1|(?<=[_(])2)?a?\)?",
     re.ASCII,
 )
@@ -65,7 +67,9 @@ def _column(header: str) -> _Column | None:
         hour = hour % 12 + 12 * (match["half"] == "p")
     if match["minute"] or match["half"]:
         mark = 60 * hour + int(match["minute"] or 0) + _DAY * (match["excel"] == "1900-01-01t")
-    words = match["words"]
+    words = (match["words"] + (match["after"] or "")).replace(".", "")
+    if mark is not None and mark % 5 == 4:  # the interval's last minute
+        mark, words = mark + 1, "ending"
     edge = Edge.ENDING if match["start"] or re.search("he|end", words) else None
     edge = Edge.BEGINNING if re.search("hb|beg|start", words) else edge
     return _Column(hour, mark, bool(match["repeat"]), edge, zone)
