@@ -21,8 +21,8 @@ _WORDS = {
     ),
 }
 NAMES = tuple(_WORDS)
-_ZONE_CELL = re.compile(r"[ECMP][SDP]?T|(?:America|US)/\w+|(?i:eastern|central)[ A-Za-z]*")
-_OF_A_CLOCK = {"time", "clock", "timezone", "tz", "local"}
+_ZONE_CELL = re.compile(r"[ECMP][SDP]T|(?:America|US)/\w+|(?i:eastern|central)[ A-Za-z]*")
+_OF_A_CLOCK = {"time", "clock", "timezone", "tz"}
 _UNIT_CELL = re.compile(r"(?:[kK][wW][hH]?|MWh)(?:[ _-]*(?i:del(?:ivered)?|usage|demand|load))?")
 _OF_A_UNIT = {"channel", "register", "unit", "units", "uom", "measure", "measurement"}
 _LENGTH_CELL = re.compile(r"(?i)(?:5|15|30|60)(?:[ -]?min\w*)?|300|900|1800|3600|hourly")
@@ -38,7 +38,8 @@ def described_by(header: str, cell: str) -> str:
             return "" if is_vague or re.match(r"unit[ _](price|value)", spaced) else name
     if "interval" in words and words <= {"interval", "min"} and _LENGTH_CELL.fullmatch(cell):
         return "minutes"
-    if _ZONE_CELL.fullmatch(cell) and zone_named(cell) and words & _OF_A_CLOCK:
+    is_of_a_clock = words & _OF_A_CLOCK or words == {"local", "zone"}
+    if is_of_a_clock and _ZONE_CELL.fullmatch(cell) and zone_named(cell):
         return "time_zone"
     is_unit = _UNIT_CELL.fullmatch(cell) and not units.in_header(header)
     return "unit" if is_unit and (cell != "KW" or words & _OF_A_UNIT) else ""  # KW may be initials
