@@ -12,7 +12,6 @@ from prd_settle.config import Config
 from prd_settle.database import Connection, literal
 from prd_settle.errors import InputError, Problem, day_spans
 from prd_settle.inputs import Tables, read_rows, tables_of
-from prd_settle.inputs.tables import ALL_TABLES
 from prd_settle.settlement import INPUT_TABLES, Options, check_days, settle_days
 from prd_settle.store import Version, closes, tables, views
 from prd_settle.store.closes import Close
@@ -22,9 +21,14 @@ ESTIMATES = {
     n: t for n, t in closes.COLUMNS["accruals"].items() if n not in ("period", "accrued_in")
 }
 _LEFT_OUT = {name: ESTIMATES[name] for name in ("operating_day", "account", "zone", "line_item")}
-_LOADS = {"zone": "varchar", "load_mwh": "decimal(18, 6)"}
+_LOADS = {name: ESTIMATES[name] for name in ("operating_day", "account", "zone")}
+_LOADS |= {"load_mwh": "decimal(18, 6)"}
 _NO_DEMAND = "Add the cleared demand. If nothing cleared, settle it: batch --no-da-position."
-_NO_EARLIER = "No earlier day has one to estimate from. Add it, and settle the day with batch."
+_DELETE = "delete the row: only absent load is estimated."
+_NO_EARLIER = (
+    "No earlier day has one to estimate from. Add it, as 0 if the line did not apply, and settle "
+    "the day with batch."
+)
 
 
 def estimate(
@@ -45,11 +49,13 @@ def estimate(
             typed = stack.enter_context(
                 read_rows(config.inputs, INPUT_TABLES, config, days[0], days[-1])
             )
-            _define_given(typed.con, known)
+            _define_stored(typed.con, known)
             if lacks.days:
                 data = stack.enter_context(tables_of(typed, lacks.days, config))
                 rows += _estimates(data, options, is_whole_day=True)
-                loads = data.con.execute("select zone, rt_load_mwh from deviations").fetchall()
+                loads = data.con.execute(
+                    "select operating_day, lse, zone, sum(rt_load_mwh) from deviations group by all"
+                ).fetchall()
                 _keep_input(data.con, draft)
             if lacks.versions:
                 own = stack.enter_context(database.workspace(typed.con))
@@ -68,16 +74,12 @@ def estimate(
     return options
 
 
-def _define_given(con: Connection, known: Sequence[Version]) -> None:
-    """The rates of other days: in the store, and in the input under the last day that they hold."""
+def _define_stored(con: Connection, known: Sequence[Version]) -> None:
+    """The rates and peak loads of the stored days."""
+    for version in known:
+        version.check(*stand_ins.CARRIED)
     for name in stand_ins.CARRIED:
-        last = (
-            "coalesce(operating_day, end_date)" if ALL_TABLES[name].has_period else "operating_day"
-        )
-        con.execute(
-            f"create view given_{name} as {views.rows_of(known, name)} union all by name "
-            f"select * replace ({last} as operating_day) from typed_{name}"
-        )
+        con.execute(f"create view stored_{name} as {views.rows_of(known, name)}")
 
 
 def _estimates(
@@ -104,6 +106,8 @@ def _refusals(stops: Mapping[Problem, Sequence[date]]) -> Iterator[Problem]:
         cause = f"{problem.cause} So {day_spans(days)} cannot be estimated."
         if problem.kind == "no rows" and "da_demand" in problem.cause:
             yield replace(problem, cause=cause, remedy=_NO_DEMAND)
+        elif problem.kind == "blank load_mw":
+            yield replace(problem, cause=cause, remedy=f"{problem.remedy} If it is late, {_DELETE}")
         else:
             yield replace(problem, cause=cause)
 

@@ -25,14 +25,17 @@ _GROUPS = {
     "prices": _PRICES,
     "rates": _RATES,
 }
-# New load may be where the old had none. It is priced as the new version priced it.
-_ALSO_NEEDED = {
-    "da_lmp": "anti join old_da_lmp using (operating_day, pnode_id)",
-    "rt_lmp": "anti join old_rt_lmp using (operating_day, pnode_id)",
-    "pricing_points": "anti join (from old_da_demand union all by name from old_rt_load) "
-    "using (operating_day, zone)",
+# What stands for an old table beside new load, which may need rows that the old version lacks.
+_HALFWAY = {
+    "da_lmp": "books/halfway_prices",
+    "rt_lmp": "books/halfway_prices",
+    "pricing_points": "books/halfway_pricing_points",
+    "capacity_rates": "books/halfway_capacity_rates",
 }
+_INPUTS = (*tables.INPUTS, tables.OTHER_DAYS)
 _AMOUNTS = "operating_day, account, line_item, amount_usd"
+_STEPS = {"operating_day": "date", "account": "varchar", "line_item": "integer"}
+_STEPS |= {"cause": "varchar", "amount_usd": "decimal(18, 2)"}
 
 
 @dataclass(frozen=True)
@@ -47,54 +50,67 @@ class _Change:
 
 def explain(
     con: Connection, store: Store, earlier: Sequence[Close], versions: Sequence[Version]
-) -> None:
-    """Make `moves`: by day and cause, the change from what is in the books to those versions."""
-    con.execute(f"create table moves as\n{database.sql_text('books/line_accrual_moves')}")
-    changes, booked = {}, earlier[-1].versions if earlier else {}
-    for new in versions:
-        estimated = [close for close in earlier if new.day in close.estimated]
-        if new.day in booked:
-            # A version that is damaged or gone explains nothing, and the change is `other`.
-            for old in (v for v in store.history(new.day) if v.number == booked[new.day]):
-                with suppress(DamageError):
-                    old.check()
-                    options, release = old.manifest.record.options, old.manifest.product_version
-                    changes[new.day] = _Change(new, old, options, release)
-        elif estimated:
-            options, release = (
-                estimated[0].estimated[new.day],
-                estimated[0].record["product_version"],
-            )
-            changes[new.day] = _Change(new, estimated[0], options, release)
-        else:  # a day from before the store's first
-            con.execute(
-                f"insert into moves by name select {_AMOUNTS}, 'load' as cause from statement "
-                f"where {is_one_of([new.day])}"
-            )
+) -> set[date]:
+    """Make `moves`: by day and cause, the change from what is in the books to those versions.
+
+    Returns the days whose change it cannot split in full.
+    """
+    con.execute(database.empty_table("steps", _STEPS))
+    in_books = {day for close in earlier for day in (*close.versions, *close.estimated)}
+    back_filled = is_one_of(version.day for version in versions if version.day not in in_books)
+    con.execute(
+        f"insert into steps by name select {_AMOUNTS}, 'load' as cause from statement "
+        f"where {back_filled}"
+    )
+    found = {new.day: _change(store, earlier, new) for new in versions if new.day in in_books}
+    changes = {day: change for day, change in found.items() if change}
+    unexplained = found.keys() - changes.keys()
     sizes = {
         day: sum(t.rows for n, t in c.new.manifest.tables.items() if n in tables.INPUTS)
         for day, c in changes.items()
     }
     for days in chunks(list(changes), sizes):
         with database.workspace(con) as own:
-            _explain_chunk(own, {day: changes[day] for day in days})
+            unexplained |= _explain_chunk(own, {day: changes[day] for day in days})
+    database.build(con, "books/moves")
+    return unexplained
 
 
-def _explain_chunk(con: Connection, changes: Mapping[date, _Change]) -> None:
+def _change(store: Store, earlier: Sequence[Close], new: Version) -> _Change | None:
+    """None if what was booked of the day is damaged or gone."""
+    with suppress(DamageError):
+        if new.day not in earlier[-1].versions:
+            close = next(close for close in earlier if new.day in close.estimated)
+            close.check()
+            return _Change(new, close, close.estimated[new.day], close.record["product_version"])
+        if old := earlier[-1].booked_version(store, new.day):
+            old.check()
+            return _Change(new, old, old.manifest.record.options, old.manifest.product_version)
+    return None
+
+
+def _explain_chunk(con: Connection, changes: Mapping[date, _Change]) -> set[date]:
+    """Take each step on the days that it bears on. A day's last step ends at its new version."""
     _define_sides(con, changes)
-    steps = {cause: _changed_days(con, names) for cause, names in _GROUPS.items()}
-    steps["settings"] = {day for day, change in changes.items() if _settings_differ(change)}
+    # An older release's day is first settled as it was, so that only new arithmetic is a setting.
+    released = {day for day, change in changes.items() if _release_differs(change)}
+    steps = [
+        ("settings", released),
+        *((cause, _changed_days(con, names)) for cause, names in _GROUPS.items()),
+        ("settings", {day for day, change in changes.items() if _settings_differ(change)}),
+    ]
     con.execute(f"create table reached as select {_AMOUNTS} from old_statement")
     swapped: list[str] = []
     unexplained: set[date] = set()  # they cannot be settled halfway, so the rest is `other`
-    for cause in list(steps):
-        days = steps.pop(cause) - unexplained
+    for number, (cause, wanted) in enumerate(steps, 1):
+        days = wanted - unexplained
         swapped += _GROUPS.get(cause, ())
-        later = set().union(*steps.values())
-        _move(con, cause, f"from new_statement where {is_one_of(days - later)}", days - later)
+        later = {day for _, others in steps[number:] for day in others}
+        _step(con, cause, "new_statement", days - later)
         if midway := sorted(days & later):
             options = {day: changes[day].options for day in midway}
             unexplained |= _settle_again(con, cause, swapped, options)
+    return unexplained
 
 
 def _define_sides(con: Connection, changes: Mapping[date, _Change]) -> None:
@@ -102,15 +118,16 @@ def _define_sides(con: Connection, changes: Mapping[date, _Change]) -> None:
     new = [change.new for change in changes.values()]
     versions = [change.old for change in changes.values() if isinstance(change.old, Version)]
     estimated = {day: c.old for day, c in changes.items() if isinstance(c.old, Close)}
-    for name in (*tables.INPUTS, tables.OTHER_DAYS, "statement"):
+    for name in (*_INPUTS, "statement"):
         con.execute(f"create table new_{name} as {views.rows_of(new, name)}")
-        each = [
-            f"from new_{name} where false",
-            *([views.rows_of(versions, name)] if versions else []),
-        ]
+        each = [f"from new_{name} where false"]
+        each += [views.rows_of(versions, name)] if versions else []
         for close in set(estimated.values()):
-            rows = "from accrued_before" if name == "statement" else close.rows(f"estimated_{name}")
-            each.append(f"{rows} where {is_one_of(d for d in estimated if estimated[d] == close)}")
+            days = is_one_of(day for day in estimated if estimated[day] == close)
+            if name == "statement":
+                each.append(f"from accrued_before where {days}")
+            elif f"estimated_{name}" in close.record["tables"]:
+                each.append(f"{close.rows(f'estimated_{name}')} where {days}")
         con.execute(
             f"create table old_{name} as {' union all by name '.join(f'({q})' for q in each)}"
         )
@@ -125,11 +142,13 @@ def _changed_days(con: Connection, names: Sequence[str]) -> set[date]:
     }
 
 
+def _release_differs(change: _Change) -> bool:
+    return change.new.manifest.product_version != change.release
+
+
 def _settings_differ(change: _Change) -> bool:
-    """Another release of the product counts as a setting."""
-    now = change.new.manifest
-    options = replace(now.record.options, no_da_position=change.options.no_da_position)
-    return (options, now.product_version) != (change.options, change.release)
+    now = change.new.manifest.record.options
+    return replace(now, no_da_position=change.options.no_da_position) != change.options
 
 
 def _settle_again(
@@ -138,27 +157,25 @@ def _settle_again(
     """Step to the amounts with those tables new and the others old. Returns the days that fail."""
     schema = database.scalar(con, "select current_schema()")
     with database.workspace(con, schema) as trial:
-        for name in (*tables.INPUTS, tables.OTHER_DAYS):
+        for name in _INPUTS:
             rows = f"from {'new' if name in swapped else 'old'}_{name}"
-            if name in _ALSO_NEEDED and name not in swapped:
-                rows += f" union all by name (from new_{name} {_ALSO_NEEDED[name]})"
+            if swapped and name in _HALFWAY and name not in swapped:
+                sides = f"with old_rows as (from old_{name}), new_rows as (from new_{name})"
+                rows = f"{sides} from (\n{database.sql_text(_HALFWAY[name])}\n)"
             trial.execute(f"create table {name} as from ({rows}) where {is_one_of(options)}")
         create_calendar(trial, list(options))
         data = Tables(trial, tuple(options))
         checked = check_days(data, {d: replace(o, no_da_position=True) for d, o in options.items()})
         results, _ = settle_days(data, [day.record for day in checked if not day.problems])
-        _move(trial, cause, "from statement", {record.day for record in results.days})
+        _step(trial, cause, "statement", {record.day for record in results.days})
     return set(options).difference(record.day for record in results.days)
 
 
-def _move(con: Connection, cause: str, amounts: str, days: set[date]) -> None:
-    """Note the step from the amounts that the days have reached to those given."""
-    step = (
-        f"select operating_day, account, line_item, sum(amount_usd) as amount_usd from (select "
-        f"{_AMOUNTS} from ({amounts}) union all select * replace (-amount_usd as amount_usd) "
-        f"from reached) where {is_one_of(days)} group by all"
-    )
-    con.execute(
-        f"create or replace temp table step as {step}; insert into reached from step; "
-        f"insert into moves by name select *, '{cause}' as cause from step"
-    )
+def _step(con: Connection, cause: str, statement: str, days: set[date]) -> None:
+    """Note the step from the amounts that the days have reached to those of a statement."""
+    if days:
+        database.create(con, "step_days", {"operating_day": "date"}, ([day] for day in days))
+        con.execute(f"create or replace table goal as select {_AMOUNTS} from {statement}")
+        database.build(con, "books/step")
+        con.execute("insert into reached by name from step")
+        con.execute(f"insert into steps by name select *, '{cause}' as cause from step")

@@ -43,7 +43,7 @@ def month_change(store: Store, month: date, since: date | None, out: Path | None
     later = [close for close in closes.closes_of(store) if close.month >= month]
     close = later[0] if later and later[0].month == month and not since else None
     if close:
-        words, old = "its close", close.booked_versions(store)
+        words, old = "its close", []  # its own entries serve, even if a booked version is gone
     else:
         words = f"the end of {since}" if since else "each day was first settled"
         old = [version for day in latest for version in _as_of(store, day.day, since)]
@@ -53,7 +53,7 @@ def month_change(store: Store, month: date, since: date | None, out: Path | None
         for name, versions in (("old", old), ("new", latest)):
             con.execute(f"create view {name}_statement as {rows_of(versions, 'statement', latest)}")
         held = later if close else []
-        closes.define(con, "accrued", "accruals", held[:1])
+        closes.define(con, "closed", "entries", held[:1])
         closes.define(con, "later", "entries", held[1:])
         closes.define(con, "accrued_before", "accruals", held[-1:])
         con.execute(database.empty_table("estimates", accruals.ESTIMATES))
@@ -70,7 +70,7 @@ def month_change(store: Store, month: date, since: date | None, out: Path | None
     stored = {version.day for version in latest}
     absent = [d for d in calendar.days_between(latest[0].day, latest[-1].day) if d not in stored]
     warnings = [Problem(f"There is no result for {day_spans(absent)}.")] if absent else []
-    days = [version.day for version in latest if version not in old]
+    days = [v.day for v in latest if not (close.has_booked(v) if close else v in old)]
     return MonthChange(
         f"{month:%Y-%m}", words, days, amounts, totals[0], totals[1], totals[2], warnings
     )

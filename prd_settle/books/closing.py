@@ -4,15 +4,18 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from datetime import date
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from prd_settle import database
-from prd_settle.books import accruals, causes, unsettled
+from prd_settle.books import accruals, causes, cautions, unsettled
 from prd_settle.config import Config
 from prd_settle.database import Connection
 from prd_settle.errors import InputError, Problem, day_spans
 from prd_settle.market import calendar, lines
 from prd_settle.store import Store, Version, closes, scratch
 from prd_settle.store.closes import Close
+from prd_settle.store.manifest import DamageError
 from prd_settle.store.writing import publish, write_failures
 
 _ROLES = {"payable": "PJM payable", "accrued": "PJM accrued"}
@@ -43,21 +46,37 @@ def closing(request: Request) -> Iterator[Closed]:
     store = Store(request.config.store)
     store.latest()  # an empty store has nothing to close, and is left as it is
     with ExitStack() as stack:
-        with write_failures(store.path):
-            stack.enter_context(scratch.locked(store.path, closes.CLOSES))
-        earlier = closes.closes_of(store)
+        if not request.dry_run and not _done(store, request.month):
+            with write_failures(store.path):
+                stack.enter_context(scratch.locked(store.path, closes.CLOSES))
+        earlier = closes.closes_of(store)  # another run may have closed it while this one waited
         if done := [close for close in earlier if close.month == request.month]:
             yield Closed(done[0], is_new=False)
             return
         _check_order(request, store, earlier)
         with write_failures(store.path):
-            scratch.sweep(store.path)
-            draft = Close(request.month, stack.enter_context(scratch.scratch_folder(store.path)))
+            draft = Close(request.month, stack.enter_context(_draft_folder(store, request)))
             _draft(request, store, earlier, draft)
         yield Closed(draft, is_new=True)
         if not request.dry_run:
             with write_failures(store.path):
                 publish(draft.folder, store.path / closes.CLOSES / draft.period, store)
+
+
+def _done(store: Store, month: date) -> bool:
+    return any(close.month == month for close in closes.closes_of(store))
+
+
+@contextmanager
+def _draft_folder(store: Store, request: Request) -> Iterator[Path]:
+    """A dry run writes nothing to the store, which may be read-only."""
+    if request.dry_run:
+        with TemporaryDirectory(prefix="prd-settle-", ignore_cleanup_errors=True) as name:
+            yield Path(name)
+    else:
+        scratch.sweep(store.path)
+        with scratch.scratch_folder(store.path) as folder:
+            yield folder
 
 
 def _check_order(request: Request, store: Store, earlier: Sequence[Close]) -> None:
@@ -84,10 +103,13 @@ def _draft(request: Request, store: Store, earlier: Sequence[Close], draft: Clos
     known = [store.history(day)[-1] for day in days]
     booked = [v for v in known if v.day >= (earlier[0].month if earlier else month)]
     previous = earlier[-1] if earlier else None
-    before = previous.versions if previous else {}
-    fresh = [version for version in booked if before.get(version.day) != version.number]
+    if previous:
+        _check_none_is_lost(store, previous, days)
+    fresh = [version for version in booked if not (previous and previous.has_booked(version))]
     for version in booked:
-        version.check(*() if version in fresh else ("statement",))
+        version.check("statement")
+    for version in fresh:
+        version.check()
     with database.connect() as con:
         _declare(con, draft, earlier, booked, known)
         lacks = unsettled.find(con, month, known, booked, fresh)
@@ -95,13 +117,25 @@ def _draft(request: Request, store: Store, earlier: Sequence[Close], draft: Clos
             raise InputError(*lacks.problems)
         estimates = accruals.estimate(con, request.config, lacks, known, draft)
         database.build(con, "books/accruals")
-        causes.explain(con, store, earlier, [v for v in fresh if v.day < month])
+        unexplained = causes.explain(con, store, earlier, [v for v in fresh if v.day < month])
         database.build(con, "books/entries", "books/zones")
         _declare_ledger(con, request.config)
         database.build(con, "books/journal")
-        own = [version for version in booked if version.day >= month]
-        warnings = [*lacks.warnings, *_warnings_of(own)]
+        warnings = [
+            *lacks.warnings,
+            *cautions.of_history(earlier, known, fresh, unexplained),
+            *cautions.of_uneven_days(con, month, known),
+            *cautions.of_versions([version for version in booked if version.day >= month]),
+        ]
         closes.write_close(con, draft, previous, booked, estimates, warnings)
+
+
+def _check_none_is_lost(store: Store, previous: Close, days: Sequence[date]) -> None:
+    """Otherwise a day whose folder was deleted would be booked as a refund of all that it cost."""
+    if lost := sorted(previous.versions.keys() - set(days)):
+        cause = f"has no version of {day_spans(lost)}, which the close of {previous.period} booked."
+        remedy = "Restore it from a backup, or settle it again with batch."
+        raise DamageError(store.path, cause, remedy)
 
 
 def _declare(
@@ -133,17 +167,3 @@ def _declare_ledger(con: Connection, config: Config) -> None:
     database.create(con, "ledger_lines", {"line_item": "integer", "ledger_account": text}, rows)
     roles = [[ledger.get(role, usual) for role, usual in _ROLES.items()]]
     database.create(con, "ledger_roles", dict.fromkeys(_ROLES, text), roles)
-
-
-def _warnings_of(versions: Sequence[Version]) -> Iterator[Problem]:
-    """The warnings that the month's days were stored with, once for each kind."""
-    kinds: dict[str, list[tuple[date, Problem]]] = {}
-    for version in versions:
-        for warning in version.manifest.record.warnings:
-            kinds.setdefault(warning.kind or warning.cause, []).append((version.day, warning))
-    for kind, found in kinds.items():
-        days, (_, first) = sorted({day for day, _ in found}), found[0]
-        if kind not in unsettled.ACCRUED_WARNINGS:
-            like = ", and the like" * any(warning != first for _, warning in found)
-            cause = f"{first.headline} (Settled so on {day_spans(days)}{like}.)"
-            yield Problem(cause, first.remedy, kind=kind)

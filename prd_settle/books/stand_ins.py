@@ -11,34 +11,29 @@ from prd_settle.inputs.tables.schema import Kind
 from prd_settle.settlement import Options, check_days
 
 MARK = "(estimate)"
-# Each table whose absent figures are taken from an earlier day, and the keys that want them.
-_WANTED = {
-    "bor_rates": "select operating_day from days",
-    "capacity_rates": "select operating_day, zone from wanting",
-    "peak_loads": "select operating_day, account as lse, zone from wanting",
-    "prd_commitments": "select operating_day, account as provider, zone from wanting",
-}
-CARRIED = (*_WANTED, "line_rates")
+# The tables whose absent figures are taken from an earlier day, if a left-out line wants one. Each
+# has the columns of `left_out` that make its key.
+_QUANTITIES = {"peak_loads": "account as lse, zone", "prd_commitments": "account as provider, zone"}
+_KEYS = _QUANTITIES | {"capacity_rates": "zone"}
+CARRIED = (*_KEYS, "bor_rates", "line_rates")
 
 
 def fill(data: Tables, options: Mapping[date, Options]) -> None:
-    """Put stand-ins in the tables. `given_<table>` has other days' rows, for each of CARRIED."""
+    """Put stand-ins in the tables. Other days' rows are in `stored_<table>` and `typed_<table>`."""
     con = data.con
     con.execute(f"create or replace table rt_load as\n{sql_text('books/estimated_load')}")
     average_prices(con, "rt_lmp")
     con.execute(f"create or replace table rt_lmp as\n{sql_text('books/estimated_prices')}")
     for name in CARRIED:
-        con.execute(
-            f"create table earlier_{name} as from {name} union all by name from given_{name}"
-        )
+        _gather_earlier(con, name)
+    con.execute(f"create or replace table bor_rates as\n{sql_text('books/estimated_bor_rates')}")
     if _find_wants(data, options):
-        for name in _WANTED:
+        for name in _QUANTITIES:
             _carry_forward(con, name)
         if _find_wants(data, options):  # with its peak load, an account may want more rates
+            _carry_forward(con, "capacity_rates")
             con.execute("delete from line_rates where rate is null")
             con.execute(f"insert into line_rates by name\n{sql_text('books/estimated_line_rates')}")
-    else:
-        _carry_forward(con, "bor_rates")
     marked = (
         f"select operating_day, '{name}' as table_name from {name} where source_file = '{MARK}'"
         for name in CARRIED
@@ -46,16 +41,30 @@ def fill(data: Tables, options: Mapping[date, Options]) -> None:
     con.execute(f"create table estimated_terms as {' union '.join(marked)}")
 
 
+def _gather_earlier(con: Connection, name: str) -> None:
+    """Make `earlier_<table>`. A row of the input counts for the last day that it holds on.
+
+    Its rows are not merged, so of one day they are the least `recency`.
+    """
+    last = "coalesce(operating_day, end_date)" if ALL_TABLES[name].has_period else "operating_day"
+    places = (f"(select * replace ({last} as operating_day) from typed_{name})", f"stored_{name}")
+    each = (
+        f"select *, (operating_day - date '1970-01-01') * 3 + {trust} as recency from {place}"
+        for trust, place in enumerate((*places, name))
+    )
+    con.execute(f"create table earlier_{name} as {' union all by name '.join(each)}")
+
+
 def _find_wants(data: Tables, options: Mapping[date, Options]) -> bool:
     """Make `wanting` and `absent_line_rates`, if the days leave out any line as they are."""
     schema = database.scalar(data.con, "select current_schema()")
     with database.workspace(data.con, schema) as trial:
-        check_days(Tables(trial, data.days, sources=data.sources), options)
+        check_days(Tables(trial, data.days, lambda: data.faults, data.sources), options)
         if not database.scalar(trial, "select count(*) from left_out"):
             return False
         trial.execute(
             f"create or replace table {schema}.wanting as "
-            "select operating_day, account::varchar as account, zone::varchar as zone "
+            "select operating_day, account::varchar as account, zone::varchar as zone, term "
             "from left_out;"
             f"create or replace table {schema}.absent_line_rates as "
             "select * replace (zone::varchar as zone) from zone_rates where rate is null"
@@ -69,14 +78,16 @@ def _carry_forward(con: Connection, name: str) -> None:
     key = [column for column in table.key if column != "operating_day"]
     figures = [column.name for column in table.columns if column.kind is Kind.NUMBER]
     whole_key = ", ".join(["operating_day", *key])
-    latest = ", ".join(f"arg_max(earlier.{n}, earlier.operating_day) as {n}" for n in figures)
+    latest = ", ".join(f"arg_max(earlier.{n}, recency) as {n}" for n in figures)
     same = "".join(f" and wanted.{column} = earlier.{column}" for column in key)
     is_filled = " or ".join(f"(own.{n} is null and latest.{n} is not null)" for n in figures)
     filled = ", ".join(f"coalesce(own.{n}, latest.{n}) as {n}" for n in figures)
+    terms = ", ".join(map(database.literal, figures))
+    wanted = f"select distinct operating_day, {_KEYS[name]} from wanting where term in ({terms})"
     con.execute(
         f"""create or replace table {name} as
         with latest as (
-            select wanted.*, {latest} from (select distinct * from ({_WANTED[name]})) as wanted
+            select wanted.*, {latest} from ({wanted}) as wanted
             join earlier_{name} as earlier on earlier.operating_day < wanted.operating_day {same}
             group by all
         )

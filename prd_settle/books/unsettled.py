@@ -10,7 +10,7 @@ from prd_settle.errors import Problem, day_spans, listing
 from prd_settle.market import calendar, lines
 from prd_settle.store import Version, views
 
-ACCRUED_WARNINGS = ("left out",)  # of a day's version; the close names its accruals instead
+_OPEN = ("left_out", "deviations", "increments")
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,11 @@ def find_lacking_lines(
 ) -> None:
     """Make `stored_days` of the booked versions, and `lacking_lines` of those at hand."""
     database.create(con, "stored_days", {"operating_day": "date"}, ([v.day] for v in booked))
-    for name in ("left_out", "deviations"):
+    for version in known:
+        version.check("bor_rates")
+    for version in at_hand:
+        version.check(*_OPEN)
+    for name in _OPEN:
         con.execute(f"create view open_{name} as {rows_of(at_hand, name, known)}")
     con.execute(f"create view bor_rates as {views.rows_of(known, 'bor_rates')}")
     reserve = [(lines.DAY_AHEAD_RESERVE.id, lines.BALANCING_RESERVE.id)]

@@ -47,6 +47,9 @@ def close(
         common.warn(closed.close.warnings)
         _print_booked(con)
     period = closed.close.period
+    begins = min((*closed.close.versions, *closed.close.estimated))
+    if begins > month:
+        say(f"The store begins on {begins}, so the month's earlier days are not booked.")
     if not closed.is_new:
         when = closed.close.record["closed_at"][:10]
         say(f"\n{period} was closed on {when}, and nothing is changed. Its files are in {out}.")

@@ -1,11 +1,11 @@
 """The lasting record of each closed month. What is written here must be readable for ever."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -70,10 +70,10 @@ class Close:
                 raise DamageError(self.folder / FILE_NAME, cause)
         return content
 
-    @property
+    @cached_property
     def versions(self) -> dict[date, int]:
         """The version that the books stood at, for each day of this month and the earlier ones."""
-        return {date.fromisoformat(day): number for day, number in self.record["versions"].items()}
+        return {date.fromisoformat(day): own["version"] for day, own in self.record["days"].items()}
 
     @property
     def warnings(self) -> tuple[Problem, ...]:
@@ -85,9 +85,11 @@ class Close:
         """The days that it estimated whole, with the settings that it used."""
         return {
             date.fromisoformat(day): Options(
-                PriceTest(test), ExemptionCap(cap), time.fromisoformat(deadline)
+                PriceTest(own["price_test"]),
+                ExemptionCap(own["exemption_cap"]),
+                time.fromisoformat(own["bid_deadline"]),
             )
-            for day, (test, cap, deadline) in self.record["estimated"].items()
+            for day, own in self.record["estimated"].items()
         }
 
     def rows(self, name: str) -> str:
@@ -98,10 +100,36 @@ class Close:
                 raise DamageError(path, "is gone, or does not match its checksum.")
         return f"from {tables.parquet([path])}"
 
-    def booked_versions(self, store: Store) -> list[Version]:
-        """The versions of its own month that it booked."""
-        own = ((day, n) for day, n in self.versions.items() if day >= self.month)
-        return [store.version(day, number) for day, number in own]
+    def check(self) -> None:
+        """Raise DamageError unless all of it is as it was stored."""
+        for name in self.record["tables"]:
+            self.rows(name)
+
+    def has_booked(self, version: Version) -> bool:
+        """Whether the books stood at it. A deleted version's number is given out again."""
+        return bool(self.record["days"].get(str(version.day)) == _identity(version))
+
+    def booked_version(self, store: Store, day: date) -> Version | None:
+        """The version of a day that the books stood at, unless it is gone. It may be damaged."""
+        for version in store.history(day):
+            if version.number == self.versions.get(day):
+                with suppress(DamageError):
+                    if not self.has_booked(version):
+                        return None
+                return version
+        return None
+
+    def booked_versions(self, store: Store, first: date) -> list[Version]:
+        """Those of the days from `first`. Raises DamageError if any is gone."""
+        found = {day: self.booked_version(store, day) for day in self.versions if day >= first}
+        if gone := [f"version {self.versions[d]} of {d}" for d, v in found.items() if not v]:
+            raise DamageError(self.folder, f"booked what is gone: {listing(gone)}.", _RESTORE)
+        return [version for version in found.values() if version]
+
+
+def _identity(version: Version) -> dict[str, Any]:
+    checksum = version.manifest.tables["statement"].sha256
+    return {"version": version.number, "statement_sha256": checksum}
 
 
 def closes_of(store: Store) -> list[Close]:
@@ -149,9 +177,13 @@ def write_close(
         "period": draft.period,
         "follows": follows and follows.period,
         "closed_at": datetime.now(UTC).isoformat(timespec="seconds"),
-        "versions": {str(version.day): version.number for version in versions},
+        "days": {str(version.day): _identity(version) for version in versions},
         "estimated": {
-            str(day): [own.price_test, own.exemption_cap, own.bid_deadline.isoformat()]
+            str(day): {
+                "price_test": own.price_test,
+                "exemption_cap": own.exemption_cap,
+                "bid_deadline": own.bid_deadline.isoformat(),
+            }
             for day, own in estimated.items()
         },
         "warnings": [problem_json(warning) for warning in warnings],
@@ -174,23 +206,14 @@ def check_chain(closes: Sequence[Close]) -> None:
 
 def damage(store: Store, closes: Sequence[Close]) -> Iterator[Problem]:
     """What is wrong with those closes: a changed file, or a close or version that is gone."""
-    every = closes_of(store)
-    for close in closes:
+    checks: list[Callable[[], object]] = [close.check for close in closes]
+    checks += [partial(close.booked_versions, store, date.min) for close in closes]
+    checks += [partial(check_chain, closes_of(store))] * bool(closes)
+    for check in checks:
         try:
-            for name in close.record["tables"]:
-                close.rows(name)
-            if close is closes[-1]:
-                check_chain(every)
+            check()
         except DamageError as error:
             yield error.problem
-            continue
-        if gone := [
-            f"version {number} of {day}"
-            for day, number in close.versions.items()
-            if number not in [version.number for version in store.history(day)]
-        ]:
-            cause = f"booked what is gone: {listing(gone)}."
-            yield Problem(cause, _RESTORE, str(close.folder), kind="damaged")
 
 
 @contextmanager

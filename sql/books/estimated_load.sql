@@ -29,7 +29,8 @@ series as (
         zone,
         pnode_id,
         meter_id,
-        min(minutes) as minutes
+        min(minutes) as minutes,
+        max(with_losses_mw) * 0 as with_losses_mw  -- a series that has it must have it throughout
     from rt_load
     group by all
 ),

@@ -43,3 +43,14 @@ select
     determinant
 from places
 inner join absent_rates using (operating_day)
+union all
+select distinct
+    operating_day,
+    lse as account,
+    zone,
+    line_item,
+    term,
+    'injection' as determinant
+from open_increments
+inner join absent_rates using (operating_day)
+where absent_rates.determinant = 'deviation'

@@ -5,11 +5,6 @@ with standing as (
     where strftime(operating_day, '%Y-%m') = period
 ),
 
-own_accruals as (
-    select * from accrued
-    where accrued_in = period
-),
-
 parts as (
     select
         *,
@@ -19,7 +14,8 @@ parts as (
     select
         *,
         amount_usd as before_usd
-    from own_accruals
+    from closed
+    where kind != 'adjustment'
     union all by name
     select
         *,

@@ -9,16 +9,9 @@ import pytest
 
 import prd_settle
 from prd_settle.store import closes
-from tests.books.conftest import FLAT, OCT_30, OCT_31
+from tests.books.conftest import FLAT, FLAT_NOVEMBER, OCT_30, OCT_31
 from tests.days import flat_day, invoiced_day, read_rows, series
 from tests.store.support import STORE, contents, spike_day, stored, write_days
-
-NOV_30 = "2025-11-30"
-FLAT_NOVEMBER = 30 * FLAT + 6_000  # one day has 25 hours
-
-
-def november():
-    return [flat_day(f"2025-11-{day:02}") for day in range(1, 31)]
 
 
 def test_a_month_is_booked_once_and_its_later_changes_once_by_cause(books, cli):
@@ -39,14 +32,14 @@ def test_a_month_is_booked_once_and_its_later_changes_once_by_cause(books, cli):
     restated["bor_rates"][0]["rto_deviation_rate"] = 3
     # On the 31st the exemption of 12 MWh is capped at the PRD's 5 MW: 7 MWh more at $2.
     Path("prd-settle.toml").write_text('exemption_cap = "prd-mw"', "utf-8")
-    books.settle(restated, spike, *november(), last=NOV_30)
+    books.settle(restated, spike)
 
     assert "nothing is changed" in books.close("2025-10").out
     assert (contents("2025-10"), contents(STORE / "closes")) == (files, record)
     change = json.loads(cli("diff", "--month", "2025-10", "--json").out)
     assert (Decimal(change["change_usd"]), change["days"]) == (644, [OCT_30, OCT_31])
 
-    books.close("2025-11")
+    books.close_november()
     assert books.sums("2025-11", "operating_month", "kind") == {
         ("2025-11", "actual"): FLAT_NOVEMBER,
         ("2025-10", "adjustment"): 644,
@@ -81,8 +74,9 @@ def test_a_late_day_stops_the_close_or_is_accrued_and_then_trued_up(books):
     assert "no result for 2025-10-31" in books.close("2025-10", status=2).err
     assert not Path("2025-10").exists()
 
+    before = contents(STORE)
     books.close("2025-10", "--accrue", "--input", "input", "--dry-run")
-    assert not (STORE / "closes").exists()
+    assert contents(STORE) == before
     run = books.close("2025-10", "--accrue", "--input", "input")
     for words in ("load as cleared demand", "real-time prices as day-ahead", "bor_rates as the"):
         assert words in run.out
@@ -93,8 +87,8 @@ def test_a_late_day_stops_the_close_or_is_accrued_and_then_trued_up(books):
 
     arrived = flat_day(OCT_31) | {"rt_load": series(OCT_31, lse="ACME", zone="PSEG", load_mw=125)}
     arrived["rt_lmp"][20]["lmp"] = 70
-    books.settle(flat_day(OCT_30), arrived, *november(), last=NOV_30)
-    books.close("2025-11")
+    books.settle(flat_day(OCT_30), arrived)
+    books.close_november()
     assert books.causes("2025-11") == {"load": 14 * 5 * 52, "prices": 5 * 20}
     assert books.ledger("2025-11")["PJM accrued"] == accrued
 
@@ -132,7 +126,8 @@ def test_what_cannot_be_estimated(books, absent, words):
 
 
 def test_months_close_in_order(books):
-    books.settle(flat_day(OCT_31), *november(), first=OCT_31, last=NOV_30)
+    books.settle(flat_day(OCT_31), first=OCT_31)
+    books.add_november()
     assert "Close 2025-10 first" in books.close("2025-11", status=2).err
     books.close("2025-11", "--first")
     for month in ("2025-10", "2026-01"):

@@ -14,7 +14,7 @@ from prd_settle.store.closes import Close
 
 def booked_results(store: Store, close: Close) -> AbstractContextManager[Results]:
     """The versions that a close booked. Raises InputError if it booked estimates alone."""
-    if versions := close.booked_versions(store):
+    if versions := close.booked_versions(store, close.month):
         return store.results_of(versions)
     cause = f"The close of {close.period} booked no result, only estimates."
     raise InputError(Problem(cause, "Close it again for its files."))
