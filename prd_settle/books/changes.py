@@ -39,9 +39,11 @@ def month_change(store: Store, month: date, since: date | None, out: Path | None
 
     Against a close, an estimate counts on both sides until its day or line has a result.
     """
-    latest = store.latest(month, calendar.month_end(month))
     later = [close for close in closes.closes_of(store) if close.month >= month]
     close = later[0] if later and later[0].month == month and not since else None
+    last = calendar.month_end(month)
+    known = store.latest() if close else store.latest(month, last)
+    latest = [version for version in known if month <= version.day <= last]  # none if all estimated
     if close:
         words, old = "its close", []  # its own entries serve, even if a booked version is gone
     else:
@@ -51,14 +53,14 @@ def month_change(store: Store, month: date, since: date | None, out: Path | None
         version.check("statement")
     with database.connect() as con:
         for name, versions in (("old", old), ("new", latest)):
-            con.execute(f"create view {name}_statement as {rows_of(versions, 'statement', latest)}")
+            con.execute(f"create view {name}_statement as {rows_of(versions, 'statement', known)}")
         held = later if close else []
         closes.define(con, "closed", "entries", held[:1])
         closes.define(con, "later", "entries", held[1:])
         closes.define(con, "accrued_before", "accruals", held[-1:])
         con.execute(database.empty_table("estimates", accruals.ESTIMATES))
         database.create(con, "this_close", {"period": "varchar"}, [[f"{month:%Y-%m}"]])
-        unsettled.find_lacking_lines(con, latest, latest, store.latest(last=latest[-1].day))
+        unsettled.find_lacking_lines(con, latest, latest, known)
         database.build(con, "books/accruals", "books/month_change")
         moved = "from month_change where before_usd is distinct from after_usd or adjusted_usd != 0"
         moved += " order by account, line_item"
@@ -68,7 +70,9 @@ def month_change(store: Store, month: date, since: date | None, out: Path | None
         totals = con.execute(f"select {sums} from month_change").fetchall()[0]
         amounts = database.records(con, moved)
     stored = {version.day for version in latest}
-    absent = [d for d in calendar.days_between(latest[0].day, latest[-1].day) if d not in stored]
+    begins = max(month, store.days()[0])
+    ends = last if close else latest[-1].day
+    absent = [day for day in calendar.days_between(begins, ends) if day not in stored]
     warnings = [Problem(f"There is no result for {day_spans(absent)}.")] if absent else []
     days = [v.day for v in latest if not (close.has_booked(v) if close else v in old)]
     return MonthChange(

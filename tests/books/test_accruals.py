@@ -126,6 +126,7 @@ def test_an_estimate_stands_until_its_day_and_then_its_line_has_a_result(books, 
     standing = books.sums("2025-12", "accrued_in", name="accruals")
     assert standing == {"2025-10": 20, "2025-12": 31 * FLAT}
     assert books.ledger("2025-12")["PJM accrued"] == FLAT + 500 - 31 * FLAT
+    assert "a change of +0.00" in cli("diff", "--month", "2025-12").out
     assert cli("export", "--month", "2025-12", "--as-closed", "--out", "then").status == 2
 
 

@@ -38,7 +38,7 @@ _GRIDS = (
         "Accruals",
         "estimates that stand until there is a result",
         (_DAY, *_LINE, _text("zone", "Zone"), _AMOUNT, _text("estimated", "What was estimated")),
-        "accruals",
+        "(from accruals where amount_usd != 0)",
         TABLES["accruals"],
     ),
     Grid(
