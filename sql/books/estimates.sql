@@ -42,7 +42,7 @@ amounts as (
 select
     amounts.*,
     statement.name,
-    coalesce(estimated, 'nothing: the input is whole, but is not settled') as estimated
+    coalesce(estimated, 'no stand-in: the input is whole, but is not settled') as estimated
 from amounts
 inner join statement using (operating_day, account, line_item)
 left join notes using (operating_day)

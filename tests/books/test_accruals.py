@@ -139,3 +139,19 @@ def test_an_account_that_a_day_or_an_estimate_lacks_is_named(books):
 def test_a_day_that_the_input_lacks_altogether_cannot_be_estimated(books):
     books.settle(flat_day(OCT_30))
     assert "2025-10-31 cannot be estimated" in books.accrue(status=2).err
+
+
+def test_load_with_losses_is_estimated_for_the_hours_that_the_report_lacks(books):
+    """The report has 123 MW with losses, but stops after hour 20. Line 1301 is $1 on that."""
+    rates = {"line_rates": [{"month": "2025-10", "line_item": 1301, "rate": 1, "per": "MWh"}]}
+    books.settle(flat_day(OCT_30) | rates)
+    report = [
+        {"date": OCT_31, "hour_ending": hour, "Status": f"Load {status} Losses", "load_mw": mw}
+        | ACME
+        for status, mw in (("with", 123), ("without", 120))
+        for hour in range(1, 21)
+    ]
+    books.settle(flat_day(OCT_31) | rates | {"rt_load": report}, first=OCT_31)
+    books.accrue()
+    accrued = books.sums("2025-10", "line_item", name="accruals")
+    assert accrued == {"1200": FLAT, "1301": 20 * 123 + 4 * 120}
