@@ -195,3 +195,9 @@ def test_a_capacity_price_is_per_mw_day(text, unit):
 def test_a_rate_in_another_unit_must_be_converted(title, per):
     text = f"{title}month,line_item,rate,per\n2025-06,1301,20,{per}\n"
     assert "Convert" in read("line_rates", {"line_rates.csv": text}).problems
+
+
+def test_empty_rows_where_the_time_may_be_blank():
+    text = f"interval_start_utc,bus,mw\n{utc(starts()[0])},1,52\n,,\n,,\n"
+    reading = read("transactions", {"transactions.csv": text})
+    assert (reading.problems, reading.column("mw")) == ("", [52])

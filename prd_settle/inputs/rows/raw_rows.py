@@ -126,6 +126,10 @@ def _scan(
         return False
     list_times(con, layout)
     time = f"c{next(iter(layout.clocks.values()))[0]}"
+    if layout.table.time_optional:  # so a blank time does not show that a row is empty
+        cells = ", ".join(f"c{n}" for n in used)
+        if scalar(con, f"select 1 from raw where trim(concat({cells})) = '' limit 1"):
+            return False
     blank = "false" if layout.table.time_optional else f"{time} is null"
     return not scalar(  # footers, repeated headers and empty rows
         con,
