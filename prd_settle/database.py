@@ -60,6 +60,9 @@ def workspace(con: Connection, within: str = "main") -> Iterator[Connection]:
         own.execute(f"{_QUIET} create schema {schema}; set search_path = '{schema},{within},main'")
         try:
             yield own
+        except BaseException:
+            own.interrupt()  # after Ctrl+C, DuckDB's own threads would carry on with the query
+            raise
         finally:
             with suppress(duckdb.Error):  # so as not to hide the failure that ended the work
                 own.execute(f"drop schema {schema} cascade")

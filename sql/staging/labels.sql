@@ -11,9 +11,9 @@ create or replace type zone_label as enum (
     order by zone
 );
 
-create or replace type hour_ending_label as enum (
-    select distinct hour_ending from hours
-    order by hour_ending
+create or replace type hour_ending_label as enum(
+    '1', '10', '11', '12', '13', '14', '15', '16', '17', '18', '19', '2', '2*', '20', '21', '22',
+    '23', '24', '3', '4', '5', '6', '7', '8', '9'
 );
 
 create or replace type price_test_label as enum('all', 'any', 'weighted');

@@ -14,7 +14,9 @@ def frames(**changes):
 
 def test_the_public_names():
     names = ["InputError", "Problem", "RunError", "Settlement", "__version__", "compute"]
-    assert sorted(prd_settle.__all__) == names
+    names += ["ClosedMonth", "Dispatch", "Reconciliation", "SettledRange", "StoredResults"]
+    names += ["clear_case", "close", "read_results", "reconcile", "settle_range"]
+    assert sorted(prd_settle.__all__) == sorted(names)
     assert all(hasattr(prd_settle, name) for name in names)
 
 

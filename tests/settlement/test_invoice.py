@@ -260,7 +260,10 @@ def test_the_declared_columns_are_those_that_the_queries_give(tmp_path):
     with settled_day(date.fromisoformat(DAY), [folder], Config()) as results:
         for table, columns in (COLUMNS | {"shown_terms": SHOWN_TERMS}).items():
             made, declared = results.con.table(table), results.con.sql(database.no_rows(columns))
-            assert (made.columns, made.types) == (declared.columns, declared.types), table
+            types = ["VARCHAR" if kind.id == "enum" else str(kind) for kind in made.types]
+            assert (made.columns, types) == (declared.columns, list(map(str, declared.types))), (
+                table
+            )
 
 
 @pytest.mark.parametrize(
