@@ -4,6 +4,7 @@ For a day of the whole market, that moves 0.4 s of work to another core.
 """
 
 import hashlib
+from collections.abc import Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
@@ -16,7 +17,7 @@ class Checksums:
     def __init__(self) -> None:
         self._pool = ThreadPoolExecutor(1)
         self._passes: dict[Path, Future[str]] = {}
-        self._is_closed = False
+        self._dropped: set[Path] = set()
 
     def start(self, path: Path) -> None:
         """Begin the pass over a file, unless it has begun."""
@@ -28,9 +29,13 @@ class Checksums:
         begun = self._passes.get(path.absolute())
         return begun.result() if begun else ""
 
+    def keep_only(self, paths: Iterable[Path]) -> None:
+        """Give up the passes over all other files, such as one that proved to be half copied."""
+        self._dropped = self._passes.keys() - {path.absolute() for path in paths}
+
     def close(self) -> None:
         """Stop the thread, in the middle of a file if need be."""
-        self._is_closed = True
+        self.keep_only(())
         self._pool.shutdown(cancel_futures=True)
 
     def _sha256(self, path: Path) -> str:
@@ -38,6 +43,6 @@ class Checksums:
         digest = hashlib.sha256()
         block = memoryview(bytearray(min(path.stat().st_size + 1, 8 * limits.MB)))
         with path.open("rb", buffering=0) as file:
-            while not self._is_closed and (count := file.readinto(block)):
+            while path not in self._dropped and (count := file.readinto(block)):
                 digest.update(block[:count])
         return digest.hexdigest()

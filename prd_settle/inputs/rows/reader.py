@@ -61,6 +61,7 @@ class Reader:
     sources: dict[tuple[str, str], Source] = field(default_factory=dict)
     tables: frozenset[str] = frozenset()
     pnodes: frozenset[int] | None = None
+    after_sieve: dict[Path | None, Callable[[], None]] = field(default_factory=dict)
     put_off: set[Path | None] = field(default_factory=set)
     unused: dict[str, Unused] = field(default_factory=dict)
     pages: list[PageRead] = field(default_factory=list)
@@ -243,8 +244,7 @@ class Reader:
                 self._refuse(item, table, problems, days)
             else:
                 sifted = self._sifted(grid, layout)
-                if sifted is not grid and item.on_disk and not sifted.ends_in_mid_line:
-                    self.checksums.start(item.on_disk)  # the sieve has seen that it is whole
+                self.after_sieve.get(item.on_disk, lambda: None)()
                 self._type_rows(sifted, item, intake)
                 return
         except UnreadableError as error:
