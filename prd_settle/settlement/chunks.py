@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from datetime import date
 
-MOST_ROWS = 250_000  # of input; about 300 MB while it is settled. A larger day is a chunk of one
+MOST_ROWS = 250_000  # of input. A larger day is a chunk of one
 MOST_DAYS = 62  # what is done again if a worker dies
 
 

@@ -21,7 +21,7 @@ from prd_settle.store.manifest import FILE_NAME, Manifest, StoredTable
 from prd_settle.store.reading import sha256
 
 _PARQUET = "format parquet, compression snappy"
-_FLUSHES_AT_ONCE = 16  # the disk takes them together: a year's files in 2 s, not 15
+_FLUSHES_AT_ONCE = 16  # each waits for the disk, which can take them together
 
 
 def with_sources_used(con: Connection, records: Sequence[DayRecord]) -> list[DayRecord]:

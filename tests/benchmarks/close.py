@@ -1,4 +1,4 @@
-"""Closing a month of 50 LSE-zones with every line on, and of ten times that.
+"""Closing a month of 50 LSE-zones, with the two days before it restated, and of ten times that.
 
 python -m tests.benchmarks.close
 python -m tests.benchmarks.close KILLS
@@ -34,22 +34,19 @@ def restate(path, old, new):
 
 
 def main(work):
-    print("| Close | LSE-zones | Seconds | Peak MB |\n|---|---:|---:|---:|")
+    print("| LSE-zones | Seconds | CPU seconds | Peak MB |\n|---:|---:|---:|---:|")
     for places in (50, 500):
-        folder = write_input(work / f"{places}", date(2025, 1, 1), 59, places, every_line=True)
+        folder = write_input(work / f"{places}", date(2025, 1, 30), 30, places)
         store = ("--store", work / f"store {places}")
-        batch = (*PRD_SETTLE, "batch", "--input", folder, *store, "--start", "2025-01-01")
+        batch = (*PRD_SETTLE, "batch", "--input", folder, *store, "--start", "2025-01-30")
         close = (*PRD_SETTLE, "close", *store, "--out", work / "out", "--month")
-        measure(*batch, "--end", "2025-01-31", "--jobs", 2)
-        costs = {"A month": measure(*close, "2025-01")}
+        measure(*batch, "--end", "2025-01-31")
+        measure(*close, "2025-01")
         restate(folder / "da_demand.csv", ",20\n", ",21\n")
         restate(folder / "bor_rates.csv", ",1.5,", ",1.6,")
-        measure(*batch, "--end", "2025-02-28", "--jobs", 2)
-        costs["The next, with 20 days restated"] = measure(*close, "2025-02")
-        for label, cost in costs.items():
-            print(
-                f"| {label} | {places} | {cost.seconds:.1f} | {cost.megabytes:,.0f} |", flush=True
-            )
+        measure(*batch, "--end", "2025-02-28")
+        cost = measure(*close, "2025-02")
+        print(f"| {places} | {cost.seconds:.1f} | {cost.cpu_seconds:.1f} | {cost.megabytes:,.0f} |")
 
 
 def run(*arguments):

@@ -31,7 +31,7 @@ def keep_one_of_each(con: Connection, table: Table, rows: str, prefer: Prefer) -
     names = ["operating_day", *table.key, *[TIME] * table.is_timed, *["minutes"] * table.is_prices]
     key, kept = ", ".join(map(quoted, dict.fromkeys(names))), standing_columns(table)
     con.execute(f"create table {table.name} as select {kept} from ({rows})")
-    # Keys that are the same have the same hash, and that is twice as quick to count.
+    # Keys that are the same have the same hash, and that is quicker to count.
     if not scalar(con, f"select count(*) > count(distinct hash({key})) from {table.name}"):
         return []
     con.execute(f"drop table {table.name}")
