@@ -10,7 +10,7 @@ with quantities as (
         bid_id as series_id,
         source_file
     from da_demand
-    where (select min(source_file) != max(source_file) from da_demand)
+    where (select min(source_file) != max(source_file) from da_demand as every_bid)
     union
     select
         'rt_load' as table_name,
@@ -21,7 +21,7 @@ with quantities as (
         meter_id as series_id,
         source_file
     from rt_load
-    where (select min(source_file) != max(source_file) from rt_load)
+    where (select min(source_file) != max(source_file) from rt_load as every_meter)
 )
 
 select
