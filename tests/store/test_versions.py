@@ -133,11 +133,13 @@ def test_a_folder_of_other_things_is_not_made_a_store(compute):
 
 
 def test_writers_at_once_number_their_versions_in_turn():
+    read_at = datetime.now(UTC)  # one that read earlier than another would give way to it
+
     def write(load):
         folder = write_days(spike_day(load_at_4=load), folder=f"input {load}")
         with (
             settled_day(date.fromisoformat(DAY), [folder], Config()) as results,
-            adding(Store(STORE), results, datetime.now(UTC)) as saved,
+            adding(Store(STORE), results, read_at) as saved,
         ):
             return DAY, saved.version, str(Decimal("140400.00") + 52 * (load - 120))
 
