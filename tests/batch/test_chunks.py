@@ -3,6 +3,7 @@
 import json
 import shutil
 from datetime import date
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
@@ -95,8 +96,8 @@ def test_a_new_release_restates_a_day(night, monkeypatch):
     )
     night(A)
     # Both markets' loss prices are a dollar higher, and between them they price all the load.
-    before, after = (float(net) for _, _, net in stored())
-    assert after - before == sum(float(row["load_mw"]) for row in spike_day(A)["rt_load"])
+    before, after = (Decimal(net) for _, _, net in stored())
+    assert after - before == sum(Decimal(row["load_mw"]) for row in spike_day(A)["rt_load"])
 
 
 def test_chunks_have_a_bound_and_keep_every_worker_busy():
