@@ -43,6 +43,15 @@ from_millionths(rounded_quotient(
     millionths(whole)::hugeint * 1000000
 ));
 
+-- Manual 11 §12.1.5: the MWh of a shortfall that are no deviation, under a reading of the cap.
+create macro exemption(is_rt_above_da, exemption_cap, shortfall_mwh, price_sensitive_mwh, prd_mw) as
+case
+    when not is_rt_above_da or shortfall_mwh <= 0 then 0
+    when exemption_cap = 'price-sensitive' then least(shortfall_mwh, price_sensitive_mwh)
+    when exemption_cap = 'prd-mw' then least(shortfall_mwh, prd_mw)
+    else shortfall_mwh
+end::decimal(18, 6);
+
 -- What a meter system writes for "no reading": -999, 9999, -9999.9, -32768. It may have been read
 -- as kW, or as the energy of an interval of so many minutes.
 create macro is_sentinel(figure, minutes) as

@@ -1,5 +1,6 @@
 -- Grain: trial, zone, hour. The load and the charged deviation with the MWh of `added_loads`,
--- under the day's own reading of the exemption.
+-- under the day's own reading of the exemption. The price test does not depend on load, so its
+-- outcome stands.
 with zonal as (
     select
         trial,
@@ -36,7 +37,10 @@ select
     deviation_rate_usd_per_mwh as deviation_rate,
     rt_load_mwh + added_mwh as load_mwh,
     da_fixed_mwh + da_price_sensitive_mwh - load_mwh as shortfall_mwh,
-    exemption(reason, exemption_cap, shortfall_mwh, da_price_sensitive_mwh, prd_mw) as exempted_mwh,
+    exemption(
+        reason in ('exempt', 'no_shortfall'), exemption_cap,
+        shortfall_mwh, da_price_sensitive_mwh, prd_mw
+    ) as exempted_mwh,
     abs(shortfall_mwh + da_decrement_mwh) - exempted_mwh as charged_mwh
 from zonal
 inner join chosen_deviations using (lse, zone, interval_start_utc)

@@ -20,7 +20,8 @@ exempted as (
         readings.exemption_cap::varchar as exemption_cap,
         deviation_rate,
         exempted_mwh - positions.exempt_mwh + readings.exempt_mwh - exemption(
-            readings.reason, readings.exemption_cap, shortfall_mwh, da_price_sensitive_mwh, prd_mw
+            readings.reason in ('exempt', 'no_shortfall'), readings.exemption_cap,
+            shortfall_mwh, da_price_sensitive_mwh, prd_mw
         ) as added_mwh
     from positions
     inner join chosen_readings as readings using (lse, zone, interval_start_utc)

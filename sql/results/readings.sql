@@ -32,12 +32,9 @@ decided as (
             when shortfall_mwh <= 0 then 'no_shortfall'
             else 'exempt'
         end as reason,
-        case
-            when reason != 'exempt' then 0
-            when exemption_cap = 'price-sensitive' then least(shortfall_mwh, da_price_sensitive_mwh)
-            when exemption_cap = 'prd-mw' then least(shortfall_mwh, prd_mw)
-            else shortfall_mwh
-        end::decimal(18, 6) as exempt_mwh
+        exemption(
+            is_rt_above_da, exemption_cap, shortfall_mwh, da_price_sensitive_mwh, prd_mw
+        ) as exempt_mwh
     from tested
 )
 

@@ -88,7 +88,6 @@ class Repricing:
         caps = ((day, record.options.exemption_cap) for day, record in self._ours.days.items())
         database.create(con, "day_caps", {"operating_day": "date", "exemption_cap": text}, caps)
         self._choose(con, ())
-        con.execute(database.sql_text("reconcile/macros"))
         database.define(con, "reconcile/load_points", "reconcile/balancing_charges")
         return self._ours
 
