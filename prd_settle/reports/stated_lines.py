@@ -8,7 +8,8 @@ from typing import Any, Self
 from prd_settle.market import lines
 from prd_settle.market.lines import Group, Line, Standing
 
-RESERVE_LINES = (lines.DAY_AHEAD_RESERVE, lines.BALANCING_RESERVE)
+# Owed on any load, and yet absent from a statement while they have no rate.
+RESERVE_LINES = [n for n in lines.LINES.values() if n.is_basic and not n.is_always_stated]
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ def for_statement(stated: Sequence[StatedLine], *, has_load: bool) -> list[State
 
 def is_invoice(stated: Sequence[StatedLine]) -> bool:
     """Whether there is more to state than energy and operating reserve."""
-    return any(each.line.id not in lines.LINE_ITEMS for each in stated)
+    return not all(each.line.is_basic for each in stated)
 
 
 def total(stated: Sequence[StatedLine]) -> Decimal | None:

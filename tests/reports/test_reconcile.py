@@ -6,9 +6,10 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from prd_settle.market.lines import LINE_ITEMS
+from prd_settle.market.lines import LINES
 from tests.reports.conftest import DAY, WORKED, cells_of, rows_of, table, write_day, write_rows
 
+LINE_ITEMS = {line.id: line.name for line in LINES.values() if line.is_basic}
 # The worked day: 24 hours of 120 MWh at $50, four hours off it, and 12 + 10 MWh charged at $2.
 RIGHT = dict.fromkeys(LINE_ITEMS, 0) | {1200: 144_000, 1205: -10_200, 1375: 44}
 CHARGED = dict.fromkeys(range(1, 25), 0) | {2: 12, 4: 10}

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 
-from prd_settle.market import calendar
+from prd_settle.market import calendar, lines
 
 Period = tuple[date, date]  # the first and last day
 
@@ -42,6 +42,11 @@ class Billed:
     def days(self) -> list[date]:
         """The days that it covers."""
         return calendar.days_between(self.first, self.last)
+
+    @property
+    def line(self) -> lines.Line:
+        """What the catalogue says of its line. An hour, or a line with no id, is an unknown one."""
+        return lines.describe(self.line_item or 0)
 
     @property
     def what(self) -> str:

@@ -20,7 +20,6 @@ __all__ = [
     "BALANCING_RESERVE",
     "DAY_AHEAD_RESERVE",
     "LINES",
-    "LINE_ITEMS",
     "PRD_CREDIT",
     "PRD_PENALTY",
     "Basis",
@@ -30,8 +29,6 @@ __all__ = [
     "billing_month",
     "describe",
 ]
-
-LINE_ITEMS = {line.id: line.name for line in catalogue.ENERGY_AND_RESERVE}
 
 
 def describe(line_item: int, name: str | None = "", basis: str | None = None) -> Line:

@@ -16,6 +16,7 @@ def _market(number: int, name: str, market: str, component: str) -> Line:
         f"{quantity}, by pnode and hour, × the {when} {component} price there",
         "PJM's billing reports",
         Standing.CONFIRMED,
+        is_basic=True,
         is_always_stated=True,
         market=market,
         component=component,
@@ -65,6 +66,7 @@ DAY_AHEAD_RESERVE = Line(
     "Cleared demand, by zone and hour, × the day-ahead operating reserve rate",
     "PJM's posted operating reserve rates",
     Standing.SECOND_HAND,
+    is_basic=True,
 )
 BALANCING_RESERVE = Line(
     1375,
@@ -75,8 +77,9 @@ BALANCING_RESERVE = Line(
     "reliability rate, by zone and hour. Each rate has its region's adder",
     "Manual 11 §12.1.5, and PJM's posted operating reserve rates",
     Standing.READING,
+    is_basic=True,
 )
-ENERGY_AND_RESERVE = (
+_ENERGY_AND_RESERVE = (
     _market(1200, "Day-ahead Spot Market Energy", "da", "energy"),
     _market(1205, "Balancing Spot Market Energy", "rt", "energy"),
     _market(1210, "Day-ahead Transmission Congestion", "da", "congestion"),
@@ -187,7 +190,7 @@ _RATED = (
 LINES = {
     line.id: line
     for line in sorted(
-        (*ENERGY_AND_RESERVE, *_CAPACITY, *_RECONCILIATION, *_RATED), key=lambda line: line.id
+        (*_ENERGY_AND_RESERVE, *_CAPACITY, *_RECONCILIATION, *_RATED), key=lambda line: line.id
     )
 }
 

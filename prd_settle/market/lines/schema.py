@@ -64,9 +64,10 @@ class Basis(StrEnum):
 class Line:
     """One line of the bill. Its rows come from `sql/charges/<family>.sql`.
 
-    A line that `is_always_stated` is on every LSE's statement, as 0.00 if it has no rows.
-    One that is priced at an LMP names its `market` and `component`. One that takes its rate from
-    `line_rates` may have a usual `basis`.
+    A line that `is_basic` is owed on any load, so that its absence is a lack; any other is
+    settled only if the user gives its terms. One that `is_always_stated` is on every LSE's
+    statement, as 0.00 if it has no rows. One that is priced at an LMP names its `market` and
+    `component`. One that takes its rate from `line_rates` may have a usual `basis`.
     """
 
     id: int
@@ -80,6 +81,7 @@ class Line:
     market: str | None = None
     component: str | None = None
     basis: Basis | None = None
+    is_basic: bool = False
 
     @property
     def takes_rate(self) -> bool:

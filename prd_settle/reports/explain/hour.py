@@ -5,7 +5,7 @@ from datetime import datetime
 from decimal import Decimal
 from itertools import groupby
 
-from prd_settle.market import calendar, lines
+from prd_settle.market import calendar
 from prd_settle.market.lines import BALANCING_RESERVE, DAY_AHEAD_RESERVE
 from prd_settle.reports import words
 from prd_settle.reports.explain import rules
@@ -152,11 +152,8 @@ class HourProof:
 
     def _quantity(self, charge: Row) -> str:
         """What the charge's quantity is, in the letters of the first part."""
-        line, determinant, pnode = (
-            self._evidence.line(charge),
-            charge["determinant"],
-            charge["pnode_id"],
-        )
+        line = self._evidence.line(charge)
+        determinant, pnode = charge["determinant"], charge["pnode_id"]
         what = _QUANTITIES.get(determinant, determinant.replace("_", " "))
         if charge["contract_id"] is not None:
             what = f"{charge['contract_id']} {'bought' if charge['quantity_mwh'] < 0 else 'sold'}"
@@ -187,9 +184,7 @@ class HourProof:
             yield f"The exemption avoided {dollars(avoided)} on line {line}."
 
     def _rules(self) -> Iterator[str]:
-        others = {
-            r["line_item"]: r for r in self._charges if r["line_item"] not in lines.LINE_ITEMS
-        }
+        others = {r["line_item"]: r for r in self._charges if not self._evidence.line(r).is_basic}
         for charge in others.values():
             line = self._evidence.line(charge)
             yield f"{line.id} {line.name}"

@@ -111,7 +111,7 @@ class Pairing:
         """Whether it is an energy market line on the bill of a CSP (Manual 11 §12.1.6)."""
         own = map(lines.describe, self.ours.lines_of(row.account))
         return (
-            row.line_item in lines.LINE_ITEMS
+            row.line.is_basic
             and row.account in self.accounts
             and not self.ours.days.keys().isdisjoint(row.days)
             and not any(line.is_always_stated for line in own)
@@ -123,8 +123,7 @@ class Pairing:
         left_out = self.ours.left_out.get((row.account, row.line_item), {})
         if terms := sorted({left_out[day] for day in row.days if day in left_out}):
             return f"ours leaves this line out, for want of {' and '.join(terms)}"
-        is_optional = not row.start and row.line_item not in lines.LINE_ITEMS
-        if is_optional and not self.ours.by_day(row):
+        if not row.start and not row.line.is_basic and not self.ours.by_day(row):
             return NO_INPUT
         if self.ours.days.keys().isdisjoint(row.days):
             return "the day has no stored results"

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 
-from prd_settle.market import lines
 from prd_settle.market.choices import PriceStatus
 from prd_settle.reports import words
 from prd_settle.reports.reconcile.figures import Cause, Compared, Finding, Outcome
@@ -17,8 +16,8 @@ def not_billed(
     """Our lines that the bill lacks. One whose id is our own may be there under PJM's."""
     found = {}
     for one in (one for one in differing if one.billed.value is None):
-        detail, line = "the line is not on the bill", one.billed.line_item or 0
-        if lines.describe(line).is_ours:
+        detail, line = "the line is not on the bill", one.billed.line
+        if line.is_ours:
             ids = (
                 other.billed.line_item
                 for other in unchecked
@@ -27,7 +26,7 @@ def not_billed(
                 and abs(other.billed.value - one.computed) <= max(one.rounding, one.tolerance)
             )
             theirs = next(filter(None, ids), "PJM's id")
-            detail += f": its id is ours, so set {line} = {theirs} under [billed_as]"
+            detail += f": its id is ours, so set {line.id} = {theirs} under [billed_as]"
         found[one] = Finding(Cause.NOT_BILLED, detail)
     return found
 

@@ -8,7 +8,7 @@ from decimal import Decimal
 from math import prod
 
 from prd_settle import database
-from prd_settle.market import calendar, lines
+from prd_settle.market import calendar
 from prd_settle.reports import words
 from prd_settle.reports.reconcile.causes.implied import rate_on_other_load
 from prd_settle.reports.reconcile.causes.readings import finding_of
@@ -180,7 +180,7 @@ def load_finding(
     size = f"{_figure(mwh, 4)} MWh"
     size = size if percent is None else f"{_figure(percent, 3)}% ({size})"
     change = f"{size} {'less' if added < 0 else 'more'} load{where}"
-    day_ahead = [c for c in statement if lines.describe(c.billed.line_item or 0).market == "da"]
+    day_ahead = [c for c in statement if c.billed.line.market == "da"]
     agrees = bool(day_ahead) and all(one.is_within_rounding for one in day_ahead)
     count = _NUMBERS[n] if (n := len(explained)) < len(_NUMBERS) else str(n)
     subject = "the balancing line is" if n == 1 else f"the {count} balancing lines are all"

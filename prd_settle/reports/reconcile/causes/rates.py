@@ -10,7 +10,6 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from prd_settle.errors import listing
-from prd_settle.market import lines
 from prd_settle.reports.reconcile.causes import implied
 from prd_settle.reports.reconcile.causes.implied import PEAK_LOADS, Guess, PeakLoads
 from prd_settle.reports.reconcile.causes.repricing import is_balancing
@@ -57,7 +56,7 @@ def worked_back(
 
 
 def _sources(one: Compared) -> set[str]:
-    line = lines.describe(one.billed.line_item or 0)
+    line = one.billed.line
     sources: set[str] = set()
     for name in _determinants(one):
         is_market = line.market and name == line.component
@@ -93,7 +92,6 @@ class _Evidence:
         return found | {one: f for one in suspects if (f := self._rate(one, by_source))}
 
     def _rate(self, one: Compared, by_source: Mapping[str, Sequence[Compared]]) -> Finding | None:
-        billed = one.billed
         peers = [[c for c in by_source[source] if c is not one] for source in _sources(one)]
         witnesses = [[other for other in each if _bears_out(other, one)] for each in peers]
         if not all(witnesses) or not (guesses := implied.rates(one)):
@@ -103,12 +101,11 @@ class _Evidence:
         alike = [c for c in peers[0] if _determinants(c) == _determinants(one) and c.computed]
         if alike and implied.common_share([one, *alike], None) is not None:
             return Finding(detail="every line on this quantity differs by the same share")
-        ids = sorted({other.billed.line_item or 0 for each in witnesses for other in each})
+        ids = sorted({other.billed.line.id for each in witnesses for other in each})
         borne = f"the quantity is borne out by {listing(ids, 3)}"
         guess = implied.roundest(guesses)
         # An LMP changes by the hour, so only a very round step in its mean says anything.
-        is_lmp = lines.describe(billed.line_item or 0).market
-        if is_lmp and not (guess and guess.chance <= _MOST_CHANCE_OF_A_STEP):
+        if one.billed.line.market and not (guess and guess.chance <= _MOST_CHANCE_OF_A_STEP):
             return Finding(detail=f"{borne}, so give PJM's hourly prices")
         guesses = [guess] if guess else guesses
         detail = f"{', or '.join(each.words for each in guesses)}: {borne}"

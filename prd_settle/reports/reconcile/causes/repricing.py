@@ -59,7 +59,7 @@ Changes = Mapping[int | None, Change]  # by line
 
 def is_balancing(one: Compared) -> bool:
     """Whether a line prices the balance of load at a real-time price."""
-    line = lines.describe(one.billed.line_item or 0)
+    line = one.billed.line
     return line.market == "rt" and any(part.determinant == line.component for part in one.parts)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import timedelta
 
 from prd_settle.errors import listing
-from prd_settle.market import calendar, lines
+from prd_settle.market import calendar
 from prd_settle.reports.reconcile.figures import Cause, Compared, Finding, total
 from prd_settle.reports.reconcile.ours import Ours
 
@@ -52,14 +52,14 @@ def slip(one: Compared, statement: Sequence[Compared], ours: Ours) -> Finding | 
 
 def _components(one: Compared, statement: Sequence[Compared]) -> Finding | None:
     def price_of(other: Compared) -> tuple[str, str] | None:
-        line = lines.describe(other.billed.line_item or 0)
+        line = other.billed.line
         return (line.family, line.market) if line.market else None
 
     group = [other for other in statement if price_of(other) == price_of(one)]
     net = total(other.difference for other in group)
     most = min(total(other.rounding for other in group), abs(one.difference) / 10)
     if price_of(one) and abs(net) <= most:
-        ids = listing(sorted(other.billed.line_item or 0 for other in group))
+        ids = listing(sorted(other.billed.line.id for other in group))
         return Finding(Cause.COMPONENTS, f"price components: lines {ids} agree in total")
     return None
 
