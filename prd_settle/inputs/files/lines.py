@@ -24,18 +24,14 @@ class NotPlainError(Exception):
 
 @dataclass(frozen=True)
 class Block:
-    """Whole lines: `text`, the same as an array, and the place after each line."""
+    """Whole lines: `text`, the same as an array, where each begins, and the place after it."""
 
     text: memoryview
     data: Bytes
+    starts: Numbers
     ends: Numbers
     has_quotes: bool
     is_last: bool
-
-    @property
-    def starts(self) -> Numbers:
-        """The place of each line's first byte."""
-        return np.append(0, self.ends[:-1])
 
     def is_padded(self, delimiter: str) -> bool:
         """Whether some cell starts with a space."""
@@ -75,12 +71,13 @@ def zero_bytes(row: int | None) -> UnreadableError:
 
 def _block(text: bytes, size: int, *, is_last: bool = False) -> Block:
     data = np.frombuffer(text, np.uint8, size)
-    ends = np.append(np.flatnonzero(data[:-1] == _LINE_FEED) + 1, size)
-    if not size or np.diff(ends, prepend=0).max() > limits.CELL_CHARACTERS:
+    edges = np.concatenate([[0], np.flatnonzero(data[:-1] == _LINE_FEED) + 1, [size]])
+    starts, ends = edges[:-1], edges[1:]
+    if not size or (ends - starts).max() > limits.CELL_CHARACTERS:
         raise NotPlainError
     if _RETURN in text and ((data[:-1] == _RETURN) & (data[1:] != _LINE_FEED)).any():
         raise NotPlainError
-    return Block(memoryview(text)[:size], data, ends, QUOTE in text, is_last)
+    return Block(memoryview(text)[:size], data, starts, ends, QUOTE in text, is_last)
 
 
 def _check_quotes(block: Block, delimiter: int) -> None:
