@@ -1,9 +1,10 @@
 """Writing results into a folder, as CSV files and workbooks."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from datetime import date
 from pathlib import Path
 
+from prd_settle.api import Progress
 from prd_settle.errors import Problem, listing
 from prd_settle.market import calendar
 from prd_settle.market.choices import Format, PriceStatus
@@ -14,8 +15,6 @@ from prd_settle.reports.file_names import account_paths, period_name
 from prd_settle.reports.scope import Scope, accounts, find_name
 from prd_settle.settlement.results import RESULT_TABLES, Results
 
-__all__ = ["cautions", "period_name", "write_results"]
-Progress = Callable[[int, int], None]
 _WRITTEN_IF_FILLED = ("left_out", "prd_credits")
 
 

@@ -9,6 +9,7 @@ from prd_settle.output import styles
 from prd_settle.output.xlsx import Book
 from prd_settle.reports.close.page import CAUSES, write_page
 from prd_settle.reports.workbook.grid import Field, Grid, Grids
+from prd_settle.reports.workbook.tables.fields import ACCOUNT, NAME, OPERATING_DAY, ZONE
 from prd_settle.store.closes import TABLES, Close
 
 
@@ -16,13 +17,8 @@ def _text(name: str, title: str) -> Field:
     return Field(name, title, styles.TEXT)
 
 
-_DAY = Field("operating_day", "Operating day", styles.DAY)
 _MONTH = Field("operating_month", "Operating month", styles.CENTRED)
-_LINE = (
-    _text("account", "Account"),
-    Field("line_item", "Line", styles.WHOLE),
-    _text("name", "Name"),
-)
+_LINE = (ACCOUNT, Field("line_item", "Line", styles.WHOLE), NAME)
 _AMOUNT = Field("amount_usd", "Amount, $", styles.USD)
 _ORDER = "operating_month desc, kind = 'accrual', account, line_item"
 _GRIDS = (
@@ -37,7 +33,7 @@ _GRIDS = (
     Grid(
         "Accruals",
         "estimates that stand until there is a result",
-        (_DAY, *_LINE, _text("zone", "Zone"), _AMOUNT, _text("estimated", "What was estimated")),
+        (OPERATING_DAY, *_LINE, ZONE, _AMOUNT, _text("estimated", "What was estimated")),
         "(from accruals where amount_usd != 0)",
         TABLES["accruals"],
     ),
@@ -68,7 +64,7 @@ _GRIDS = (
     Grid(
         "Versions",
         "the version of each day that the books stand at",
-        (_DAY, Field("version", "Version", styles.WHOLE)),
+        (OPERATING_DAY, Field("version", "Version", styles.WHOLE)),
         "booked_days",
         "operating_day desc",
     ),

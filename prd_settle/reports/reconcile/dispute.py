@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from prd_settle import database
+from prd_settle.api import Progress
 from prd_settle.errors import listing
 from prd_settle.output.styles import MWH, PARAGRAPH, USD, Style
 from prd_settle.output.xlsx import Book, Formula
@@ -15,20 +16,23 @@ from prd_settle.reports.reconcile.figures import Outcome, Status, total
 from prd_settle.reports.reconcile.result import STATUS_WORDS, Reconciliation
 from prd_settle.reports.reconcile.sheets import WRAPPED, sentence
 from prd_settle.reports.scope import Scope
-from prd_settle.reports.workbook import Progress, tables, write_parts
-from prd_settle.reports.workbook.contents import HOURLY_ROWS, Part, provenance_parts
+from prd_settle.reports.workbook import write_parts
+from prd_settle.reports.workbook.basis import write_basis
+from prd_settle.reports.workbook.contents import HOURLY_ROWS, Part, fitted, provenance_parts
 from prd_settle.reports.workbook.form import ALERT, Form
 from prd_settle.reports.workbook.grid import Grids
-from prd_settle.reports.workbook.statement import write_basis
+from prd_settle.reports.workbook.tables.charges import CHARGES
+from prd_settle.reports.workbook.tables.deviations import DEVIATIONS, PRD
+from prd_settle.reports.workbook.tables.prices import RATES
 
 _LISTED = 10
 _SIDES = ("billed", "computed", "difference")
 _OF_DEVIATIONS = "semi join (from disputed where has_deviations) using (lse, operating_day)"
 _EVIDENCE = (
-    (tables.DEVIATIONS, f"sheet_hours {_OF_DEVIATIONS}"),
-    (tables.CHARGES, "sheet_charges semi join disputed using (lse, operating_day, line_item)"),
-    (tables.PRD, f"sheet_prd {_OF_DEVIATIONS}"),
-    (tables.RATES, f"{tables.RATES.rows} semi join disputed using (operating_day)"),
+    (DEVIATIONS, f"sheet_hours {_OF_DEVIATIONS}"),
+    (CHARGES, "sheet_charges semi join disputed using (lse, operating_day, line_item)"),
+    (PRD, f"sheet_prd {_OF_DEVIATIONS}"),
+    (RATES, f"{RATES.rows} semi join disputed using (operating_day)"),
 )
 
 
@@ -126,9 +130,7 @@ def _evidence(found: Reconciliation, scope: Scope) -> tuple[list[Part], list[str
     database.build(found.results.con, "reconcile/disputed")
     parts, too_large = [], []
     for whole, rows in _EVIDENCE:
-        grid = replace(tables.fitted(whole.stated(), scope), rows=f"(from {rows})")
-        if whole is tables.PRD and scope.account is not None:
-            grid = grid.without("provider", "lse")
+        grid = replace(fitted(whole.stated(), scope), rows=f"(from {rows})")
         count = scope.count(grid.rows)
         if count > HOURLY_ROWS and scope.account is None:
             too_large.append(grid.name)

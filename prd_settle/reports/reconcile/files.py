@@ -1,9 +1,9 @@
 """Writing a reconciliation into a folder."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from prd_settle.api import Progress
 from prd_settle.errors import InputError, Problem, listing
 from prd_settle.output.csv_files import copy_csv
 from prd_settle.output.folder import staged_folder
@@ -26,7 +26,7 @@ def write_files(
     out: Path,
     *,
     name_by_account: bool = False,
-    progress: Callable[[int, int], None] | None = None,
+    progress: Progress | None = None,
 ) -> Written:
     """Write the dispute workbook and `reconciliation.csv`: both, or on any failure neither."""
     paths = [out / f"dispute_{period_name(*found.period)}.xlsx", out / "reconciliation.csv"]

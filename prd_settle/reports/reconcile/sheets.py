@@ -8,13 +8,21 @@ from prd_settle.reports import words
 from prd_settle.reports.reconcile.figures import Outcome, Status
 from prd_settle.reports.reconcile.result import STATUS_WORDS, Reconciliation
 from prd_settle.reports.reconcile.tables import Tables, record_of
-from prd_settle.reports.workbook import tables
 from prd_settle.reports.workbook.contents import Part, listed
 from prd_settle.reports.workbook.grid import Field, Grid, Record
+from prd_settle.reports.workbook.tables.fields import (
+    ACCOUNT,
+    HOUR,
+    LINE,
+    NAME,
+    OPERATING_DAY,
+    PNODE,
+    ZONE,
+)
 
 WRAPPED = PARAGRAPH.but(top=False)
-_ACCOUNT, _PERIOD = Field("account", "Account", TEXT), Field("period", "Period", TEXT)
-_LINE = (tables.LINE, Field("label", "Name", TEXT))
+_PERIOD = Field("period", "Period", TEXT)
+_LINE = (LINE, Field("label", "Name", TEXT))
 _PLACE = Field("place", "On the bill at", TEXT)
 _CAUSE = Field("said", "Likely cause", WRAPPED, width=48)
 _FILLS = {Status.DIFFERS: styles.AMBER, Status.NOT_CHECKED: styles.PALE}
@@ -45,7 +53,7 @@ EVERY_LINE = Grid(
     "All lines",
     "each line of the bill or of ours. The billed amounts add up to the bill's net total",
     (
-        *(_ACCOUNT, _PERIOD, *_LINE, *_IN_USD),
+        *(ACCOUNT, _PERIOD, *_LINE, *_IN_USD),
         Field("standing", "Status", TEXT),
         Field("said", "Likely cause, or why", WRAPPED, width=48),
         _PLACE,
@@ -55,30 +63,26 @@ EVERY_LINE = Grid(
 _LINES = Grid(
     "Lines that differ",
     "billed less computed, the largest first",
-    (_ACCOUNT, _PERIOD, *_LINE, *_IN_USD, _CAUSE, _PLACE),
+    (ACCOUNT, _PERIOD, *_LINE, *_IN_USD, _CAUSE, _PLACE),
 )
 _HOURS = Grid(
     "Hours that differ",
     "charged deviations, the largest difference first",
-    (
-        *(_ACCOUNT, tables.ZONE, tables.OPERATING_DAY, tables.HOUR),
-        *(*_sides("mwh", "MWh", MWH), _CAUSE, _PLACE),
-    ),
+    (ACCOUNT, ZONE, OPERATING_DAY, HOUR, *_sides("mwh", "MWh", MWH), _CAUSE, _PLACE),
 )
 _WEEKS = Grid(
     "Weeks",
     "what each line gained from one month-to-date bill to the next",
     (
-        *(_ACCOUNT, Field("first_day", "From", DAY), Field("last_day", "To", DAY), tables.LINE),
-        *(Field("name", "Name", TEXT), *_IN_USD, Field("bill_file", "Bill", TEXT)),
+        *(ACCOUNT, Field("first_day", "From", DAY), Field("last_day", "To", DAY), LINE),
+        *(NAME, *_IN_USD, Field("bill_file", "Bill", TEXT)),
     ),
 )
 _PJM_HOURS = Grid(
     "PJM's hours",
     "where the hourly load or price that came with the bill is not ours",
     (
-        *(_ACCOUNT, tables.ZONE, Field("pnode_id", "Pnode", WHOLE)),
-        *(tables.OPERATING_DAY, tables.HOUR),
+        *(ACCOUNT, ZONE, PNODE, OPERATING_DAY, HOUR),
         Field("figure", "Figure", TEXT, value=lambda record: _FIGURES[record["figure"]]),
         *(Field("pjm_value", "PJM's", RATE), Field("our_value", "Ours", RATE)),
         Field("difference", "Difference", RATE.but(bold=True)),
@@ -98,7 +102,7 @@ _NOT_CHECKED = Grid(
     "Not checked",
     "figures that were not compared",
     (
-        *(_ACCOUNT, _PERIOD, Field("what", "Line or hour", TEXT)),
+        *(ACCOUNT, _PERIOD, Field("what", "Line or hour", TEXT)),
         *(Field("billed_usd", "Billed $", USD), Field("billed_mwh", "Billed MWh", MWH)),
         *(Field("detail", "Why", WRAPPED, width=48), _PLACE),
     ),

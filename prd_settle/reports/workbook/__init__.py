@@ -1,23 +1,22 @@
 """The statement workbook: stated figures, and beside them formulas that work them out again."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from openpyxl.worksheet.datavalidation import DataValidation
 
+from prd_settle.api import Progress
 from prd_settle.database import Connection
 from prd_settle.market.choices import ExemptionCap, PriceStatus, PriceTest
 from prd_settle.output.xlsx import Book, Page
 from prd_settle.reports import words
 from prd_settle.reports.scope import Scope
-from prd_settle.reports.workbook import tables
 from prd_settle.reports.workbook.charts import write_charts
 from prd_settle.reports.workbook.contents import Contents, Part
 from prd_settle.reports.workbook.grid import Grids
 from prd_settle.reports.workbook.guide import write_guide
 from prd_settle.reports.workbook.statement import write_statement_page
-
-Progress = Callable[[int, int], None]
+from prd_settle.reports.workbook.tables.prices import RATES
 
 
 def write_statement(scope: Scope, path: Path, progress: Progress | None = None) -> None:
@@ -33,7 +32,7 @@ def write_statement(scope: Scope, path: Path, progress: Progress | None = None) 
             write_charts(book, contents)
         pages = write_parts(grids, contents.parts, scope.results.con, progress)
         if contents.has_formulas and contents.has_load:
-            _offer_readings(pages[tables.RATES.name])
+            _offer_readings(pages[RATES.name])
         write_guide(book, contents)
 
 
@@ -57,7 +56,7 @@ def write_parts(
 
 def _offer_readings(rates: Page) -> None:
     for name, choices in (("price_test", PriceTest), ("exemption_cap", ExemptionCap)):
-        letter = tables.RATES.letter(name)
+        letter = RATES.letter(name)
         offer = DataValidation("list", f'"{",".join(choices)}"', showErrorMessage=True)
         offer.add(f"{letter}2:{letter}{rates.rows}")
         rates.sheet.data_validations.append(offer)

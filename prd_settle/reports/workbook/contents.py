@@ -8,21 +8,24 @@ from prd_settle.reports import words
 from prd_settle.reports.provenance import Provenance
 from prd_settle.reports.scope import Scope, accounts
 from prd_settle.reports.stated_lines import for_statement, is_invoice
-from prd_settle.reports.workbook import invoice, listings, tables
 from prd_settle.reports.workbook.grid import Grid, Record
+from prd_settle.reports.workbook.tables import invoice, listings
+from prd_settle.reports.workbook.tables.charges import CHARGES, LINES
+from prd_settle.reports.workbook.tables.deviations import DEVIATIONS, PRD, reduction_fill
+from prd_settle.reports.workbook.tables.prices import PRICES, RATES
 
 FORMULA_ROWS = 100_000  # of charges; more would keep Excel recalculating for too long
 HOURLY_ROWS = 150_000  # of any hourly table, in the workbook of several accounts
 _COUNTED_ON = {
-    tables.LINES.name: "own_statement",
-    tables.DEVIATIONS.name: "own_deviations",
-    tables.PRD.name: "own_prd_attribution",
+    LINES.name: "own_statement",
+    DEVIATIONS.name: "own_deviations",
+    PRD.name: "own_prd_attribution",
 }
-_HOURLY = (tables.DEVIATIONS, tables.CHARGES, invoice.POSITIONS, tables.PRD, tables.PRICES)
+_HOURLY = (DEVIATIONS, CHARGES, invoice.POSITIONS, PRD, PRICES)
 _QUERIED = (
-    *(tables.LINES, invoice.LEFT_OUT, tables.DEVIATIONS, tables.CHARGES, invoice.POSITIONS),
-    *(invoice.CAPACITY, invoice.COMMITMENTS, invoice.CREDITS, tables.PRD),
-    *(tables.PRICES, tables.RATES, invoice.LINE_RATES),
+    *(LINES, invoice.LEFT_OUT, DEVIATIONS, CHARGES, invoice.POSITIONS),
+    *(invoice.CAPACITY, invoice.COMMITMENTS, invoice.CREDITS, PRD),
+    *(PRICES, RATES, invoice.LINE_RATES),
 )
 
 
@@ -45,8 +48,8 @@ class Contents:
         self.accounts = [row for row in by_account if scope.account in (None, row["lse"])]
         self.totals: Record = everyone if scope.account is None else next(iter(self.accounts), {})
         rows = {grid.name: scope.count(_COUNTED_ON.get(grid.name, grid.rows)) for grid in _QUERIED}
-        self.has_load = bool(rows[tables.DEVIATIONS.name])
-        self.has_hours = self.has_load or bool(rows[tables.PRD.name])
+        self.has_load = bool(rows[DEVIATIONS.name])
+        self.has_hours = self.has_load or bool(rows[PRD.name])
         self.lines = for_statement(scope.lines, has_load=self.has_load)
         self.is_invoice = is_invoice(self.lines)
         self.too_large = {
@@ -54,8 +57,8 @@ class Contents:
             for grid in _HOURLY
             if len(self.accounts) > 1 and rows[grid.name] > HOURLY_ROWS
         }
-        self.has_formulas = 0 < rows[tables.CHARGES.name] <= FORMULA_ROWS and not self.too_large
-        unwanted = {*self.too_large, *[tables.RATES.name] * (not self.has_load)}
+        self.has_formulas = 0 < rows[CHARGES.name] <= FORMULA_ROWS and not self.too_large
+        unwanted = {*self.too_large, *[RATES.name] * (not self.has_load)}
         self.parts = [
             *self._accounts(),
             *(
@@ -77,14 +80,12 @@ class Contents:
         return f"All {len(names):,} accounts"
 
     def _fitted(self, grid: Grid) -> Grid:
-        if grid in (tables.PRD, invoice.CREDITS) and self.scope.account is not None:
-            grid = grid.without("provider", "lse")  # one of the two is another account
-        if grid.name == tables.PRD.name and not self.has_load:
+        if grid is PRD and not self.has_load:
             grid = grid.without("exempt_mwh", "bor_avoided_usd").stated()
-            grid = replace(grid, fill=tables.reduction_fill)
+            grid = replace(grid, fill=reduction_fill)
         if grid is invoice.COMMITMENTS and not self.scope.count(invoice.CREDITS.rows):
             grid = invoice.with_no_registrations(grid)
-        return tables.fitted(grid if self.has_formulas else grid.stated(), self.scope)
+        return fitted(grid if self.has_formulas else grid.stated(), self.scope)
 
     def _accounts(self) -> list[Part]:
         if len(self.accounts) < 2:
@@ -113,6 +114,14 @@ class Contents:
             meaning = f"If {words.PRICE_TESTS[test]}, {words.CAPS[cap]}."
             rows.append(row | {"is_used": is_used, "meaning": "In use. " * is_used + meaning})
         return rows
+
+
+def fitted(grid: Grid, scope: Scope) -> Grid:
+    """A sheet less the columns that the scope has no use for, or may not see. Needs its views."""
+    if grid.name in (PRD.name, invoice.CREDITS.name) and scope.account is not None:
+        grid = grid.without("provider", "lse")  # one of the two is another account
+    unused = {field.needs for field in grid.fields} - scope.features - {""}
+    return replace(grid, fields=tuple(f for f in grid.fields if f.needs not in unused))
 
 
 def listed(grid: Grid, records: list[Record]) -> list[Part]:

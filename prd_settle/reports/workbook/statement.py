@@ -15,7 +15,6 @@ from prd_settle.reports.workbook.form import ALERT
 from prd_settle.reports.workbook.grid import Grids, Record
 from prd_settle.reports.workbook.ledger import Ledger
 
-__all__ = ["write_basis", "write_statement_page"]
 _EXEMPTION = (
     ("Gross deviation from day-ahead, MWh", "gross_deviation_mwh", MWH, "live_gross"),
     ("Exempt under Manual 11 §12.1.5, MWh", "exempt_mwh", MWH, "live_exempt"),

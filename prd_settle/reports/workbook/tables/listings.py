@@ -1,12 +1,12 @@
-"""The table sheets that sum up or describe the results, and have no formulas."""
+"""The sheets that sum up or describe the results, and have no formulas."""
 
 from collections.abc import Sequence
 
 from prd_settle.market.lines import Line
 from prd_settle.output import styles
 from prd_settle.output.styles import MWH, PARAGRAPH, TEXT, USD, Style
-from prd_settle.reports.workbook.fields import ACCOUNT
 from prd_settle.reports.workbook.grid import Field, Grid
+from prd_settle.reports.workbook.tables.fields import LSE
 
 
 def accounts(lines: Sequence[Line], *, by_group: bool) -> Grid:
@@ -15,7 +15,7 @@ def accounts(lines: Sequence[Line], *, by_group: bool) -> Grid:
     of_groups = [Field(group, f"{group.capitalize()} $", USD) for group in groups]
     of_lines = [Field(str(line.id), f"{line.id} {line.name} $", USD) for line in lines]
     printed = (
-        ACCOUNT,
+        LSE,
         Field("net_amount_usd", "Net amount $", USD.but(bold=True)),
         *(of_groups if by_group else of_lines),
         Field("gross_deviation_mwh", "Gross deviation MWh", MWH),

@@ -15,7 +15,11 @@ def _hour_ending(record: Record) -> int | str | None:
     return int(label) if label and label.isdigit() else label
 
 
-ACCOUNT = Field("lse", "Account", TEXT)
+ACCOUNT = Field("account", "Account", TEXT)
+LSE = Field("lse", "Account", TEXT)
+SERVING_LSE = Field("lse", "Serving LSE", TEXT)
+PROVIDER = Field("provider", "Provider", TEXT)
+PRD_ID = Field("prd_id", "PRD", TEXT)
 ZONE = Field("zone", "Zone", TEXT)
 OPERATING_DAY = Field("operating_day", "Operating day", DAY)
 HOUR = Field("hour_ending", "Hour ending", WHOLE, value=_hour_ending)

@@ -1,26 +1,29 @@
-"""The table sheets behind the lines other than energy and operating reserve, column by column."""
+"""The sheets behind the lines other than energy and operating reserve."""
 
 from dataclasses import replace
 
 from prd_settle.output.styles import CENTRED, DAY, MWH, PARAGRAPH, RATE, TEXT, USD, WHOLE, Style
 from prd_settle.reports.workbook import formulas
-from prd_settle.reports.workbook.fields import (
+from prd_settle.reports.workbook.grid import Field, Grid, Record, Role
+from prd_settle.reports.workbook.tables.fields import (
     ACCOUNT,
     HOUR,
     LINE,
+    LSE,
     NAME,
     OPERATING_DAY,
     PNODE,
+    PRD_ID,
+    PROVIDER,
+    SERVING_LSE,
     ZONE,
     difference,
     live,
     reference,
     where,
 )
-from prd_settle.reports.workbook.grid import Field, Grid, Record, Role
 
 _FACTOR = Style("0.000000000000_)", align="right")
-_PROVIDER = Field("provider", "Provider", TEXT)
 _SCALING = Field("scaling_factor", "Scaling factor", _FACTOR, Role.INPUT)
 _POOL = Field("forecast_pool_requirement", "Forecast pool requirement", RATE, Role.INPUT)
 _PRICE = Field("capacity_price", "Capacity price $/MW-day", RATE, Role.INPUT)
@@ -42,7 +45,7 @@ LEFT_OUT = Grid(
     "lines that the amounts lack, because a term is missing",
     (
         OPERATING_DAY,
-        Field("account", "Account", TEXT),
+        ACCOUNT,
         ZONE,
         LINE,
         NAME,
@@ -57,7 +60,7 @@ POSITIONS = Grid(
     "Positions",
     "increment offers, reconciled load, and bilateral sales (a purchase is negative)",
     (
-        ACCOUNT,
+        LSE,
         Field("kind", "Kind", TEXT, value=_kind),
         ZONE,
         Field("contract_id", "Contract", TEXT, needs="contracts"),
@@ -76,7 +79,7 @@ CAPACITY = Grid(
     "Capacity",
     "each day's peak loads, and the UCAP obligation (Manual 18 §7.5)",
     (
-        ACCOUNT,
+        LSE,
         ZONE,
         OPERATING_DAY,
         Field("nspl_mw", "Network service peak load MW", MWH, Role.INPUT),
@@ -123,7 +126,7 @@ COMMITMENTS = Grid(
     "PRD commitments",
     "what each provider committed, registered, earned and paid (Manual 18 §9.4)",
     (
-        _PROVIDER,
+        PROVIDER,
         ZONE,
         OPERATING_DAY,
         Field("base_auction_mw", "Base auction MW", MWH, Role.INPUT),
@@ -154,10 +157,10 @@ CREDITS = Grid(
     "PRD credits",
     "each registration's nominal value (Manual 18 §3A.5), and its share of the credit",
     (
-        Field("prd_id", "PRD", TEXT),
+        PRD_ID,
         OPERATING_DAY,
-        _PROVIDER,
-        Field("lse", "Serving LSE", TEXT),
+        PROVIDER,
+        SERVING_LSE,
         ZONE,
         Field("plc_mw", "Peak load MW", MWH, Role.INPUT),
         Field("fsl_mw", "Firm service level MW", MWH, Role.INPUT),

@@ -1,0 +1,1 @@
+"""The table sheets of the statement workbook, column by column."""
