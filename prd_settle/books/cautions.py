@@ -54,12 +54,8 @@ def of_uneven_days(con: Connection, month: date, known: Sequence[Version]) -> It
         for version in seen:
             version.check(name)
         con.execute(f"create view seen_{name} as {rows_of(seen, name, known)}")
-    database.build(con, "books/uneven_days")
     absent: dict[tuple[date, ...], list[str]] = {}
-    for account, zone, line, days in con.execute(
-        "select account, zone, line_item, list(operating_day order by operating_day) "
-        "from uneven_days group by all order by all"
-    ).fetchall():
+    for account, zone, line, days in con.execute(database.sql_text("books/uneven_days")).fetchall():
         what = f"{account} in {zone}" if zone else f"line {line} of {account}"
         absent.setdefault(tuple(days), []).append(what)
     for days, names in absent.items():

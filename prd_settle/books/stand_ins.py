@@ -11,11 +11,10 @@ from prd_settle.inputs.tables.schema import Kind
 from prd_settle.settlement import Options, check_days
 
 MARK = "(estimate)"
-# The tables whose absent figures are taken from an earlier day, if a left-out line wants one. Each
-# has the columns of `left_out` that make its key.
-_QUANTITIES = {"peak_loads": "account as lse, zone", "prd_commitments": "account as provider, zone"}
-_KEYS = _QUANTITIES | {"capacity_rates": "zone"}
-CARRIED = (*_KEYS, "bor_rates", "line_rates")
+# The tables whose absent figures are taken from an earlier day, if a left-out line wants one, each
+# with its column that names the account. A zone's capacity rates are nobody's.
+_QUANTITIES = {"peak_loads": "lse", "prd_commitments": "provider"}
+CARRIED = (*_QUANTITIES, "capacity_rates", "bor_rates", "line_rates")
 
 
 def fill(data: Tables, options: Mapping[date, Options]) -> None:
@@ -74,25 +73,19 @@ def _find_wants(data: Tables, options: Mapping[date, Options]) -> bool:
 
 def _carry_forward(con: Connection, name: str) -> None:
     """Give each wanted key's absent figures their latest earlier values."""
-    table = ALL_TABLES[name]
-    key = [column for column in table.key if column != "operating_day"]
-    figures = [column.name for column in table.columns if column.kind is Kind.NUMBER]
-    whole_key = ", ".join(["operating_day", *key])
-    latest = ", ".join(f"arg_max(earlier.{n}, recency) as {n}" for n in figures)
-    same = "".join(f" and wanted.{column} = earlier.{column}" for column in key)
-    is_filled = " or ".join(f"(own.{n} is null and latest.{n} is not null)" for n in figures)
-    filled = ", ".join(f"coalesce(own.{n}, latest.{n}) as {n}" for n in figures)
-    terms = ", ".join(map(database.literal, figures))
-    wanted = f"select distinct operating_day, {_KEYS[name]} from wanting where term in ({terms})"
+    figures = [column.name for column in ALL_TABLES[name].columns if column.kind is Kind.NUMBER]
+    holder = _QUANTITIES.get(name)
+    columns = f"operating_day, {holder or 'null::varchar'} as account, zone, {', '.join(figures)}"
     con.execute(
-        f"""create or replace table {name} as
-        with latest as (
-            select wanted.*, {latest} from ({wanted}) as wanted
-            join earlier_{name} as earlier on earlier.operating_day < wanted.operating_day {same}
-            group by all
-        )
-        from (from {name} limit 0) union all by name
-        select {whole_key}, {filled}, source_row,
-            if({is_filled}, '{MARK}', source_file) as source_file
-        from {name} as own full join latest using ({whole_key})"""
+        f"create or replace table carried as with own_rows as (select {columns} from {name}), "
+        f"earlier_rows as (select {columns}, recency from earlier_{name}), "
+        f"wants as (from wanting where term in ({', '.join(map(database.literal, figures))})) "
+        f"from (\n{sql_text('books/carried_figures')}\n)"
+    )
+    key = ", ".join(filter(None, ["operating_day", holder, "zone"]))
+    named = f"rename (account as {holder})" if holder else "exclude (account)"
+    rows = f"select * {named}, '{MARK}' as source_file from carried"
+    con.execute(
+        f"create or replace table {name} as from {name} anti join ({rows}) using ({key}) "
+        f"union all by name {rows}"
     )

@@ -60,15 +60,11 @@ def close(
 
 
 def _print_booked(con: Connection) -> None:
-    rows = con.execute(
-        "select operating_month, kind, coalesce(cause, ''), sum(amount_usd) from entries "
-        "group by operating_month, kind, cause order by operating_month desc, kind desc, cause"
-    ).fetchall()
-    total = ("All", "", "", sum(row[-1] for row in rows))
-    header = ["Operating month", "Kind", "Cause", "Amount $"]
-    print_table(header, ([*row[:-1], number(row[-1])] for row in (*rows, total)), left=3)
-    for how, is_whole_day, days in con.execute(
-        "select estimated, is_whole_day, list(distinct operating_day) from accruals "
-        "group by all order by min(operating_day)"
-    ).fetchall():
+    from prd_settle.reports.close.page import sums
+
+    rows = sums(con, "kinds")
+    rows.append(("All", "", "", sum(row[-1] for row in rows)))
+    cells = ([month, kind, cause or "", number(usd)] for month, kind, cause, usd in rows)
+    print_table(["Operating month", "Kind", "Cause", "Amount $"], cells, left=3)
+    for _, is_whole_day, how, days, _ in sums(con, "estimates"):
         say(f"Accrued: {'lines left out on ' * (not is_whole_day)}{day_spans(days)}, with {how}.")

@@ -109,7 +109,7 @@ def compare(old: Version, new: Version) -> Difference:
             list(_files(was["sources"], now["sources"])),
             [changes for changes in inputs if changes.values],
             list(_quantities(con)),
-            _amounts(con),
+            database.records(con, database.sql_text("store/amount_changes")),
             Decimal(old.manifest.net_amount_usd),
             Decimal(new.manifest.net_amount_usd),
         )
@@ -194,15 +194,3 @@ def _quantities(con: Connection) -> Iterator[Row]:
     for name, before, after in zip(_QUANTITIES, old, new, strict=True):
         if before != after:
             yield {"name": name, "before": before, "after": after, "change": after - before}
-
-
-def _amounts(con: Connection) -> list[Row]:
-    """A line that only one version has is blank in the other, and counts as 0 in the change."""
-    return database.records(
-        con,
-        "select account, line_item, coalesce(b.name, a.name) as name, "
-        "a.amount_usd as before_usd, b.amount_usd as after_usd, "
-        "coalesce(after_usd, 0) - coalesce(before_usd, 0) as change_usd "
-        "from old_statement as a full join new_statement as b using (account, line_item) "
-        "where before_usd is distinct from after_usd order by account, line_item",
-    )

@@ -1,5 +1,5 @@
--- Grain: day, account, and a zone or a line. What a booked day has nothing for, though a stored day
--- of the month has it; or, for an estimate, the last stored day before the month. Load
+-- Grain: account, and a zone or a line. The booked days that have nothing for it, though a stored
+-- day of the month has; or, for an estimate, the last stored day before the month. Load
 -- reconciliation comes late as a rule, and is not missed.
 with stored as (
     select distinct
@@ -70,7 +70,18 @@ absent as (
         zone,
         line_item
     from held
+),
+
+named as (
+    select * from absent
+    qualify zone is not null or count(zone) over (partition by operating_day, account) = 0
 )
 
-select * from absent
-qualify zone is not null or count(zone) over (partition by operating_day, account) = 0
+select
+    account,
+    zone,
+    line_item,
+    list(operating_day order by operating_day) as days
+from named
+group by account, zone, line_item
+order by account, zone, line_item

@@ -40,19 +40,26 @@ def write_page(book: Book, con: Connection, close: Close, grids: Grids, *, is_dr
         form.note(warning.headline, styles.NOTE.but(color=styles.RED))
 
 
+def sums(con: Connection, name: str) -> list[tuple[Any, ...]]:
+    """The rows of a query of `sql/reports/close`."""
+    return con.execute(database.sql_text(f"reports/close/{name}")).fetchall()
+
+
 def _headlines(form: Form, con: Connection, close: Close, mwh: Decimal) -> None:
-    sums = dict(con.execute("select kind, sum(amount_usd) from entries group by all").fetchall())
-    actual, accrued, adjusted = (sums.get(k, _ZERO) for k in ("actual", "accrual", "adjustment"))
+    kinds: dict[str, Decimal] = {}
+    for _, kind, _, amount in sums(con, "kinds"):
+        kinds[kind] = kinds.get(kind, _ZERO) + amount
+    actual, accrued, adjusted = (kinds.get(k, _ZERO) for k in ("actual", "accrual", "adjustment"))
     cost = actual + accrued
     unit = f", which is {words.dollars(round(cost / mwh, 2))} a MWh" if mwh else ""
     strong = styles.PARAGRAPH.but(bold=True)
     form.fact("The month cost", f"{words.dollars(cost)} for {mwh:,.0f} MWh{unit}", strong)
-    if "accrual" in sums:
+    if "accrual" in kinds:
         share = f", or {accrued / cost:.1%}" if cost else ""
         form.fact("Of which estimated", f"{words.dollars(accrued)}{share}", ALERT)
     else:
         form.fact("Of which estimated", "Nothing")
-    changed = words.dollars(adjusted) if "adjustment" in sums else "No change"
+    changed = words.dollars(adjusted) if "adjustment" in kinds else "No change"
     form.fact("Earlier months", changed)
     form.fact("Booked in all", words.dollars(cost + adjusted), strong)
     days = [day for day in close.versions if day >= close.month]
@@ -61,22 +68,14 @@ def _headlines(form: Form, con: Connection, close: Close, mwh: Decimal) -> None:
 
 
 def _costs(form: Form, con: Connection, grids: Grids, mwh: Decimal) -> None:
-    kinds = "sum(if(kind = 'actual', amount_usd, 0)), sum(if(kind = 'accrual', amount_usd, 0))"
-    found = con.execute(
-        f"select line_group, {kinds} from entries join line_groups using (line_item) "
-        "where kind != 'adjustment' group by all"
-    ).fetchall()
+    found = sums(con, "group_costs")
     groups = []
     for group, *amounts in sorted(found, key=lambda row: list(Group).index(row[0])):
-        sums = f'SUMIFS([Booked.amount_usd],[Booked.line_group],"{group}",[Booked.kind],"{{}}")'
-        live = (grids.resolve(sums.format(kind)) for kind in ("actual", "accrual"))
+        formula = f'SUMIFS([Booked.amount_usd],[Booked.line_group],"{group}",[Booked.kind],"{{}}")'
+        live = (grids.resolve(formula.format(kind)) for kind in ("actual", "accrual"))
         groups.append((group.capitalize(), *map(Formula, live, amounts), mwh))
     _cost_table(form, "By group of lines", groups, mwh)
-    zones = con.execute(
-        f"select coalesce(zone, 'No zone: bilaterals'), {kinds}, sum(load_mwh) from zones "
-        "group by zone order by zone"
-    ).fetchall()
-    _cost_table(form, "By zone", zones, mwh)
+    _cost_table(form, "By zone", sums(con, "zone_costs"), mwh)
 
 
 def _cost_table(form: Form, title: str, rows: Sequence[Sequence[Any]], mwh: Decimal) -> None:
@@ -84,22 +83,18 @@ def _cost_table(form: Form, title: str, rows: Sequence[Sequence[Any]], mwh: Deci
     form.header([title, "Actual, $", "Accrued, $", "Total, $", "Load, MWh", "$/MWh", "Share"], 1)
     looks = [styles.TEXT, *[styles.USD] * 3, styles.MWH, styles.USD, _SHARE]
     first, last = form.page.rows + 1, form.page.rows + len(rows)
-    sums = [sum((_value(row[n]) for row in rows), _ZERO) for n in (1, 2)]
-    total = ["All", *(_sum(c, first, last, s) for c, s in zip("BC", sums, strict=True)), mwh]
+    sides = [sum((_value(row[n]) for row in rows), _ZERO) for n in (1, 2)]
+    total = ["All", *(_sum(c, first, last, s) for c, s in zip("BC", sides, strict=True)), mwh]
     for number, (label, actual, accrued, load) in enumerate([*rows, total], first):
         both = _value(actual) + _value(accrued)
         cells = [label, actual, accrued, Formula(f"B{number}+C{number}", both), load]
         cells.append(Formula(f"D{number}/E{number}", both / load) if load else None)
-        cells.append(Formula(f"D{number}/D{last + 1}", both / sum(sums)) if sum(sums) else None)
+        cells.append(Formula(f"D{number}/D{last + 1}", both / sum(sides)) if sum(sides) else None)
         form.ruled(cells, looks, is_total=number > last)
 
 
 def _estimates(form: Form, con: Connection, close: Close) -> None:
-    rows = con.execute(
-        "select accrued_in, is_whole_day, estimated, list(distinct operating_day), sum(amount_usd) "
-        "from accruals group by all order by accrued_in desc, min(operating_day)"
-    ).fetchall()
-    if rows:
+    if rows := sums(con, "estimates"):
         form.heading("What is estimated")
     for period, is_whole_day, how, days, amount in rows:
         what = day_spans(days) if is_whole_day else f"lines left out on {day_spans(days)}"
@@ -108,12 +103,7 @@ def _estimates(form: Form, con: Connection, close: Close) -> None:
 
 
 def _adjustments(form: Form, con: Connection) -> None:
-    parts = ", ".join(f"coalesce(sum({cause}_usd), 0)" for cause in CAUSES)
-    rows = con.execute(
-        f"select operating_month, {parts}, sum(amount_usd) from booked where kind = 'adjustment' "
-        "group by all order by all"
-    ).fetchall()
-    if not rows:
+    if not (rows := sums(con, "adjustments")):
         return
     form.header(["Earlier months", *(f"{c.capitalize()}, $" for c in CAUSES), "Adjustment, $"], 1)
     looks, first = [styles.TEXT, *[styles.USD] * 6], form.page.rows + 1

@@ -49,7 +49,8 @@ def load_pjm_hours(
     with read_pjm_hours(files, places, sorted(ours.days), config) as (con, warnings):
         if con is None:
             return False, warnings
-        _copy(con, ours.con, "pjm_load", "pjm_prices")
+        database.define(con, "reconcile/needed_prices")
+        _copy(con, ours.con, pjm_load="reconcile/pjm_load", pjm_prices="results/prices")
     ours.con.execute(f"set variable tolerance_mwh = {tolerance_mwh:f}")
     ((hours, prices, plain),) = ours.rows("pjm_coverage")
     names = listing(file.path.name for file in files)
@@ -62,11 +63,11 @@ def load_pjm_hours(
     return True, warnings
 
 
-def _copy(source: Connection, target: Connection, *queries: str) -> None:
+def _copy(source: Connection, target: Connection, **queries: str) -> None:
     with tempfile.TemporaryDirectory(prefix="prd-settle-") as scratch:
-        for name in queries:
+        for name, query in queries.items():
             path = Path(scratch, f"{name}.parquet")
-            source.sql(database.sql_text(f"reconcile/{name}")).to_parquet(str(path))
+            source.sql(database.sql_text(query)).to_parquet(str(path))
             target.execute(f"create table {name} as from {parquet([path])}")
 
 
