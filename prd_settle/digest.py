@@ -26,6 +26,22 @@ def digest(found: Iterable[Dated]) -> list[Problem]:
     return [said for causes in families.values() for said in _of_family(causes)]
 
 
+def days_by_cause(found: Iterable[tuple[date, Problem]]) -> dict[Problem, list[date]]:
+    """Each problem beside its days. Those that differ only by their own day and row are one."""
+    groups: dict[Problem, list[tuple[date, Problem]]] = {}
+    for day, problem in found:
+        groups.setdefault(undated(problem, day), []).append((day, problem))
+    merged: dict[Problem, list[date]] = {}
+    for said, group in groups.items():
+        if len(distinct := {problem for _, problem in group}) == 1:
+            one = distinct.pop()
+        else:
+            cause, remedy = (_OWN_DAY.sub(r"\1 these days", t) for t in (said.cause, said.remedy))
+            one = replace(said, cause=cause, remedy=remedy)
+        merged.setdefault(one, []).extend(day for day, _ in group)
+    return merged
+
+
 def undated(problem: Problem, day: date | None) -> Problem:
     """A problem less its row and its own day, which its file may be named after too."""
 

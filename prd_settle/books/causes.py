@@ -65,10 +65,7 @@ def explain(
     found = {new.day: _change(store, earlier, new) for new in versions if new.day in in_books}
     changes = {day: change for day, change in found.items() if change}
     unexplained = found.keys() - changes.keys()
-    sizes = {
-        day: sum(t.rows for n, t in c.new.manifest.tables.items() if n in tables.INPUTS)
-        for day, c in changes.items()
-    }
+    sizes = {day: change.new.input_rows for day, change in changes.items()}
     for days in chunks(list(changes), sizes):
         with database.workspace(con) as own:
             unexplained |= _explain_chunk(own, {day: changes[day] for day in days})

@@ -149,16 +149,17 @@ def verify(
 
     Example: prd-settle verify
     """
+    from prd_settle.reports.words import counted
     from prd_settle.store import verify as checking
 
     kept, (first, last) = _open(store, config_file), period(day, month, start, end)
     with common.progress("Verifying") as advance:
         verdict = checking.verify(kept, first, last, recompute=not quick, progress=advance)
     common.warn(verdict.strays)
-    checked = f"{_count(verdict.versions, 'version')} of {_count(verdict.days, 'day')}"
-    checked += f" and {_count(verdict.closes, 'close')}" * bool(verdict.closes)
+    checked = f"{counted(verdict.versions, 'version')} of {counted(verdict.days, 'day')}"
+    checked += f" and {counted(verdict.closes, 'close')}" * bool(verdict.closes)
     if verdict.problems:
-        faults = _count(len(verdict.problems), "fault")
+        faults = counted(len(verdict.problems), "fault")
         say(f"{report(verdict.problems)}\n\nFailed: {faults} in {checked}.", err=True)
         raise typer.Exit(1)
     how = "checksums match" + ", and the stored input gives the stored results" * (not quick)
@@ -191,7 +192,3 @@ def query(
             )
         else:
             store_printing.print_answer(answer)
-
-
-def _count(number: int, thing: str) -> str:
-    return f"{number:,} {thing}{'s' * (number != 1)}"

@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from prd_settle import database
 from prd_settle.api import read_month
 from prd_settle.books import Request
-from prd_settle.config import find_config
 from prd_settle.errors import Problem
+from prd_settle.library.arguments import AnyPath, paths, settings
 from prd_settle.reports.close import QUERIES, closed_month
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_Path = str | os.PathLike[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,23 +33,21 @@ class ClosedMonth:
 def close(
     month: str,
     *,
-    store: _Path | None = None,
-    out: _Path | None = None,
+    store: AnyPath | None = None,
+    out: AnyPath | None = None,
     accrue: bool = False,
-    inputs: _Path | Sequence[_Path] = (),
+    inputs: AnyPath | Sequence[AnyPath] = (),
     dry_run: bool = False,
     first: bool = False,
-    config: _Path | None = None,
+    config: AnyPath | None = None,
 ) -> ClosedMonth:
     """Close a month such as "2025-07", for good unless `dry_run`, as `prd-settle close` does.
 
     Files are written only with `out`. Raises `InputError` if a day or a line has no result, unless
     it is to `accrue` an estimate from `inputs`.
     """
-    folders = tuple(map(Path, [inputs] if isinstance(inputs, str | os.PathLike) else inputs))
-    found = find_config(Path(config) if config else None, folders)
-    settings = replace(found, inputs=folders or found.inputs, store=Path(store or found.store))
-    request = Request(read_month(month), settings, accrue, dry_run, first)
+    found = settings(config, store, paths(inputs))
+    request = Request(read_month(month), found, accrue, dry_run, first)
     with closed_month(request, Path(out) if out else None) as (closed, con):
         frames = {name: database.frame(con, query) for name, query in QUERIES.items()}
         return ClosedMonth(closed.close.period, not closed.is_new, closed.close.warnings, **frames)

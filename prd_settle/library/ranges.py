@@ -15,8 +15,8 @@ from prd_settle.batch.due import Patience
 from prd_settle.batch.outcomes import Status, Summary
 from prd_settle.batch.run import run_batch
 from prd_settle.batch.worker import Plan
-from prd_settle.config import find_config
 from prd_settle.errors import InputError, Problem, RunError, report
+from prd_settle.library.arguments import AnyPath, paths, settings
 from prd_settle.market import calendar
 from prd_settle.market.choices import Prefer
 from prd_settle.reports.scope import Scope, accounts, find_name
@@ -26,7 +26,6 @@ from prd_settle.store import Store
 if TYPE_CHECKING:
     import pandas as pd
 
-_Path = str | os.PathLike[str]
 _TABLES = ("statement", "charges", "deviations", "prd_attribution", "left_out", "prd_credits")
 
 
@@ -64,15 +63,15 @@ class StoredResults:
 def settle_range(
     start: date | str,
     end: date | str,
-    inputs: _Path | Sequence[_Path],
+    inputs: AnyPath | Sequence[AnyPath],
     *,
-    store: _Path | None = None,
-    out: _Path | None = None,
+    store: AnyPath | None = None,
+    out: AnyPath | None = None,
     prefer: str | None = None,
     no_da_position: bool = False,
     replace_lost: bool = False,
     jobs: int = 1,
-    config: _Path | None = None,
+    config: AnyPath | None = None,
 ) -> SettledRange:
     """Settle and store the days from `start` to `end`, as `prd-settle batch` does.
 
@@ -86,21 +85,18 @@ def settle_range(
         raise InputError(Problem("settle_range needs its input on disk.", remedy))
     if type(jobs) is not int or jobs < 1:
         raise InputError(Problem(f"jobs cannot be {jobs!r}.", "Give a whole number from 1."))
-    folders = tuple(map(Path, places))
-    found = find_config(Path(config) if config else None, folders)
-    settings = replace(
+    found = settings(config, store, paths(inputs))
+    chosen = replace(
         found,
-        inputs=folders,
-        store=Path(store or found.store),
         out=Path(out) if out else found.out,
         prefer=read_choice("prefer", Prefer, prefer or found.prefer),
     )
-    plan = Plan(settings, settings, no_da_position=no_da_position, may_lose=replace_lost)
+    plan = Plan(chosen, chosen, no_da_position=no_da_position, may_lose=replace_lost)
     return _settled(run_batch(days, plan, Patience(None, is_look_back=False), jobs=jobs))
 
 
 def read_results(
-    store: _Path,
+    store: AnyPath,
     start: date | str | None = None,
     end: date | str | None = None,
     *,

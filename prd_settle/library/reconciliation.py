@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
@@ -12,16 +11,14 @@ from typing import TYPE_CHECKING
 
 from prd_settle import database
 from prd_settle.api import read_day, read_month
-from prd_settle.config import find_config
 from prd_settle.errors import InputError, Problem
+from prd_settle.library.arguments import AnyPath, paths, settings
 from prd_settle.market.calendar import month_end
 from prd_settle.reports.reconcile import Request, reconciled
 from prd_settle.reports.reconcile.tables import COLUMNS, Tables
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_Path = str | os.PathLike[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,18 +43,18 @@ class Reconciliation:
 
 
 def reconcile(
-    bills: _Path | Sequence[_Path],
+    bills: AnyPath | Sequence[AnyPath],
     *,
-    store: _Path | None = None,
+    store: AnyPath | None = None,
     lse: str | None = None,
     month: str | None = None,
     start: date | str | None = None,
     end: date | str | None = None,
     tolerance: Decimal | float | str = "0.01",
     tolerance_mwh: Decimal | float | str = "0.001",
-    out: _Path | None = None,
+    out: AnyPath | None = None,
     name_by_account: bool = False,
-    config: _Path | None = None,
+    config: AnyPath | None = None,
 ) -> Reconciliation:
     """Compare stored results with what PJM billed, as `prd-settle reconcile` does.
 
@@ -65,19 +62,16 @@ def reconcile(
     `month` is such as "2025-07". `tolerance` is dollars a line, or "rounding". Nothing is written
     unless `out` is given. Raises `InputError` for a bad bill, or if nothing can be compared.
     """
-    paths = [Path(bills)] if isinstance(bills, str | os.PathLike) else list(map(Path, bills))
-    settings = find_config(Path(config) if config else None)
-    settings = replace(settings, store=Path(store or settings.store))
     passes_rounding = tolerance == "rounding"
     request = Request(
-        paths,
+        paths(bills),
         Request.tolerance_usd if passes_rounding else _tolerance("tolerance", tolerance),
         _tolerance("tolerance_mwh", tolerance_mwh),
         lse,
         *_period(month, start, end),
         passes_rounding=passes_rounding,
     )
-    with reconciled(request, settings) as found:
+    with reconciled(request, settings(config, store)) as found:
         tables, warnings, files = Tables(found), tuple(found.warnings), tuple[Path, ...]()
         frames = {name: database.frame(found.results.con, tables.query(name)) for name in COLUMNS}
         if out is not None:

@@ -30,7 +30,6 @@ class Style:
         return replace(self, **changes)
 
 
-PLAIN = Style()
 TEXT = Style(align="left", indent=1)
 CENTRED = Style(align="center")
 WHOLE = Style("0", align="center")

@@ -49,13 +49,6 @@ class Formula(NamedTuple):
     value: Any
 
 
-def new_workbook() -> Workbook:
-    """An empty workbook, marked as a result so that it is never read as input."""
-    book = Workbook(write_only=True)
-    book.properties.creator = CREATOR
-    return book
-
-
 def sheet_name(wanted: str, taken: Collection[str]) -> str:
     """A name that Excel allows, and that no other sheet has."""
     name = re.sub(r"[\[\]:*?/\\\x00-\x1f]", "_", wanted)[:31].strip("' ") or "Sheet"
@@ -106,7 +99,8 @@ class Book:
     """
 
     def __init__(self, path: Path, footer: str = "", dated: str = "") -> None:
-        self.workbook = new_workbook()
+        self.workbook = Workbook(write_only=True)
+        self.workbook.properties.creator = CREATOR
         self._path, self._footer, self._dated = path, footer, dated.encode()
         self._pages: list[Page] = []
         self._styles: dict[Style, int] = {}

@@ -9,9 +9,9 @@ from dataclasses import replace
 from datetime import date
 from functools import lru_cache
 
+from prd_settle.digest import days_by_cause
 from prd_settle.errors import Problem
 from prd_settle.inputs import Source
-from prd_settle.reports.causes import by_cause
 from prd_settle.reports.scope import Scope
 
 SHARED_FILE = "(a file shared with other accounts)"
@@ -75,7 +75,7 @@ class Provenance:
                     name = source.name if scope.account is None else self._file_name(source.name)
                     kept = replace(source, name=name, rows=0, path="")
                     self.sources.setdefault(kept, []).append(record.day)
-        self.warnings = by_cause(shown_on)
+        self.warnings = days_by_cause(shown_on)
 
     def _learn_names(self, account: str) -> None:
         scope = self._scope
@@ -108,17 +108,16 @@ class Provenance:
     ) -> Problem | None:
         kind, is_named = warning.kind, bool(named & self._own)
         is_cut = bool(re.search(_MORE, warning.cause))
+        unsure = "" if is_named else " This may concern other accounts only."
         if kind in _OF_LISTS and (is_cut or not named <= self._own):
             return self._unlisted(warning, named, is_cut=is_cut)
         if kind in _OF_ACCOUNTS and (is_named or is_cut or kind == "newest file"):
-            unsure = "" if is_named else " This may concern other accounts only."
             return Problem(_OF_ACCOUNTS[kind] + unsure, warning.remedy, kind=kind)
         is_for_all = kind == "no positions" or (self._is_lse and kind not in _OF_ACCOUNTS)
         is_safe = named <= self._own and not is_cut and file == warning.file
         if is_safe and (is_named or is_for_all):
             return warning
         if kind in _OF_DOUBTS and (is_named or is_cut):
-            unsure = "" if is_named else " This may concern other accounts only."
             return Problem(_OF_DOUBTS[kind] + unsure, warning.remedy, kind=kind)
         cause = f"The input gave a warning that concerns this account ({kind})."
         return Problem(cause, "See the full statement.", kind=kind) if is_named else None

@@ -14,7 +14,7 @@ from prd_settle import database
 from prd_settle.database import Connection
 from prd_settle.errors import InputError, Problem, listing
 from prd_settle.inputs import STORE_MARKER, Tables, create_calendar
-from prd_settle.settlement import DayRecord, Results
+from prd_settle.settlement import Results
 from prd_settle.store import tables, views
 from prd_settle.store.manifest import (
     FILE_NAME,
@@ -47,6 +47,11 @@ class Version:
             cause = f"is that of version {record.version} of {record.day}: its folder was moved."
             raise DamageError(self.folder / FILE_NAME, cause)
         return manifest
+
+    @property
+    def input_rows(self) -> int:
+        """The size of its input, by which chunks are cut."""
+        return sum(own.rows for name, own in self.manifest.tables.items() if name in tables.INPUTS)
 
     def file(self, table: str) -> Path:
         """Where a table is."""
@@ -95,10 +100,6 @@ class Store:
         folder = self.folder(day)
         numbers = sorted(int(name[1:]) for name in _names(folder, _VERSION))
         return [Version(day, number, folder / f"v{number}") for number in numbers]
-
-    def versions(self, day: date) -> list[DayRecord]:
-        """How each of a day's versions was settled, oldest first."""
-        return [version.manifest.record for version in self.history(day)]
 
     def version(self, day: date, number: int | None = None) -> Version:
         """That version of a day, or its latest. Raises InputError if there is none."""

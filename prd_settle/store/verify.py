@@ -97,12 +97,7 @@ def _in_chunks(versions: Sequence[Version]) -> Iterator[list[Version]]:
 
     for _, alike in groupby(sorted(versions, key=kind), kind):
         by_day = {version.day: version for version in alike}
-        rows = {
-            day: sum(
-                table.rows for name, table in v.manifest.tables.items() if name in tables.INPUTS
-            )
-            for day, v in by_day.items()
-        }
+        rows = {day: version.input_rows for day, version in by_day.items()}
         yield from ([by_day[day] for day in chunk] for chunk in chunks(list(by_day), rows))
 
 

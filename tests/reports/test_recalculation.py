@@ -6,7 +6,7 @@ from decimal import Decimal
 import openpyxl
 import pytest
 
-from prd_settle.output.styles import PLAIN
+from prd_settle.output.styles import Style
 from prd_settle.output.xlsx import Book, Formula
 from tests.reports.conftest import (
     DAY,
@@ -52,7 +52,7 @@ def assert_equals_the_csv_files(cells, out):
 
 def test_the_sample_recalculates_to_the_cent(settled, recalculate, tmp_path):
     with Book(tmp_path / "stale.xlsx") as book:
-        book.page("Stale").add([Formula("1+1", 3)], [book.style(PLAIN)])
+        book.page("Stale").add([Formula("1+1", 3)], [book.style(Style())])
     cells, stale = recalculate(settled / "out" / BOOK, tmp_path / "stale.xlsx")
     assert stale["Stale"] == [(2,)], "LibreOffice kept a stored value, so this proves nothing"
     assert_equals_the_csv_files(cells, settled / "out")

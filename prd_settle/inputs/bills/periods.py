@@ -1,13 +1,13 @@
 """The days that the lines at the head of a monthly bill, or a row's source period, stand for."""
 
 import re
-from calendar import monthrange
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import date
 
 from prd_settle.inputs.bills.billed import Period
 from prd_settle.inputs.rows import times
+from prd_settle.market.calendar import month_end
 
 _DATE = re.compile(
     r"\d{4}-\d\d-\d\d|\d{4}/\d\d?/\d\d?|\d\d?([-/.])\d\d?\1(?:\d{4}|\d\d)\b"
@@ -59,4 +59,4 @@ def _month_named(text: str) -> Period | None:
 
 
 def _month_of(day: date) -> Period:
-    return day.replace(day=1), day.replace(day=monthrange(day.year, day.month)[1])
+    return day.replace(day=1), month_end(day)

@@ -1,7 +1,6 @@
 """Matching a bill to the results: whose figure it is, which line, and which days it bills."""
 
 import re
-from calendar import monthrange
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
@@ -33,8 +32,7 @@ def _months_before(first: date, last: date, months: int) -> tuple[date, date]:
         year, month = divmod(12 * day.year + day.month - 1 - months, 12)
         return date(year, month + 1, 1)
 
-    end = start(last)
-    return start(first), end.replace(day=monthrange(end.year, end.month)[1])
+    return start(first), calendar.month_end(start(last))
 
 
 def versions_billed(rows: Sequence[Billed], history: History) -> list[Version]:
