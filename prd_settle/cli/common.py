@@ -124,18 +124,21 @@ def number(value: Decimal | float | None, places: int = 2) -> str:
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1) -> None:
     """Print columns that line up and are never cut; all but the first `left` align right."""
+    say("\n".join(table_lines(header, rows, left)))
+
+
+def table_lines(header: Sequence[str], rows: Iterable[Sequence[object]], left: int) -> list[str]:
+    """The header, a rule, and a line for each row."""
     lines = [list(header), *([str(cell) for cell in row] for row in rows)]
     widths = [max(len(line[n]) for line in lines) for n in range(len(header))]
     lines.insert(1, ["-" * width for width in widths])
-    say(
-        "\n".join(
-            "  ".join(
-                cell.ljust(width) if n < left else cell.rjust(width)
-                for n, (cell, width) in enumerate(zip(line, widths, strict=True))
-            ).rstrip()
-            for line in lines
-        )
-    )
+    return [
+        "  ".join(
+            cell.ljust(width) if n < left else cell.rjust(width)
+            for n, (cell, width) in enumerate(zip(line, widths, strict=True))
+        ).rstrip()
+        for line in lines
+    ]
 
 
 @contextmanager

@@ -1,9 +1,12 @@
 """A reconciliation on the screen."""
 
+import textwrap
 from collections import Counter
+from collections.abc import Sequence
+from datetime import date
 from decimal import Decimal
 
-from prd_settle.cli.common import number, print_table, say
+from prd_settle.cli.common import number, print_table, say, table_lines
 from prd_settle.market import calendar
 from prd_settle.reports import words
 from prd_settle.reports.reconcile import Outcome, Reconciliation, Status
@@ -12,6 +15,7 @@ from prd_settle.reports.reconcile.result import STATUS_WORDS
 from prd_settle.reports.reconcile.weeks import Week
 
 _SHOWN, _HOURS_SHOWN = 50, 10
+_WIDTH, _NAME_WIDTH = 116, 46
 
 
 def print_reconciliation(found: Reconciliation) -> None:
@@ -37,19 +41,42 @@ def _print_differences(
 ) -> None:
     if not outcomes:
         return
-    titles = ["Account", "Period", what, *["Likely cause"] * causes]
     rows = [
         (
-            *(one.billed.account, one.period, one.billed.what, *[one.finding.detail] * causes),
+            *(one.billed.account, _period(one.billed.first, one.billed.last), one.billed.what),
             *(number(v, places) for v in (one.billed.value, one.computed, one.difference)),
         )
         for one in outcomes[:_SHOWN]
     ]
-    print_table([*titles, *_sides(unit)], rows, left=len(titles))
+    title = what + ", and under it the likely cause" * causes
+    notes = [one.finding.detail * causes for one in outcomes[:_SHOWN]]
+    _print_noted(["Account", "Period", title, *_sides(unit)], rows, notes, left=3)
     smaller = Counter(one.finding.cause or "no cause named" for one in outcomes[_SHOWN:])
     for cause, count in smaller.most_common():
         say(f"and {count:,} smaller" + f": {cause}" * causes)
     say()
+
+
+def _period(first: date, last: date) -> str:
+    """As briefly as it can be said: `2025-07`, or `2025-07-01 to 16`."""
+    if first == last or last > calendar.month_end(first):
+        return words.period(first, last)
+    is_month = (first.day, last) == (1, calendar.month_end(first))
+    return f"{first:%Y-%m}" if is_month else f"{first} to {last:%d}"
+
+
+def _print_noted(
+    header: Sequence[str], rows: Sequence[Sequence[str]], notes: Sequence[str], left: int
+) -> None:
+    """A table with a note under each row. The last column of text wraps, if it is long."""
+    names = [textwrap.wrap(row[left - 1], _NAME_WIDTH) or [""] for row in rows]
+    cut = ([*row[: left - 1], name[0], *row[left:]] for row, name in zip(rows, names, strict=True))
+    titles, rule, *lines = table_lines(header, cut, left)
+    margin = " " * sum(len(dashes) + 2 for dashes in rule.split()[: left - 1])
+    say(f"{titles}\n{rule}")
+    for line, name, note in zip(lines, names, notes, strict=True):
+        under = (f"    {text}" for text in textwrap.wrap(note, _WIDTH - 4, break_on_hyphens=False))
+        say("\n".join([line, *(margin + rest for rest in name[1:]), *under]))
 
 
 def _print_pjm_hours(found: Reconciliation) -> None:
@@ -93,10 +120,11 @@ def _print_not_checked(found: Reconciliation) -> None:
         groups.setdefault((what, one.finding.detail), []).append(one.billed.value)
     if groups:
         rows = [
-            (*key, len(values), "" if None in values else number(total(values)))
-            for key, values in groups.items()
+            (what, f"{len(values):,}", "" if None in values else number(total(values)))
+            for (what, _), values in groups.items()
         ]
-        print_table(["Not checked", "Why", "Rows", "Billed"], rows, left=2)
+        header = ["Not checked, and under it why", "Rows", "Billed"]
+        _print_noted(header, rows, [why for _, why in groups], left=1)
         say()
 
 

@@ -1,5 +1,6 @@
 """A bill, and a figure on it."""
 
+import re
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
@@ -7,6 +8,14 @@ from decimal import Decimal
 from prd_settle.market import calendar, lines
 
 Period = tuple[date, date]  # the first and last day
+# A spreadsheet may show a line's id as any other number: `1,200`, `1 200` or `1200.00`.
+_NUMBERED = re.compile(r"(\d[,.\s]\d{3}|\d{1,9})(?:[.,]0+)?\b\W*(.*)", re.DOTALL)
+
+
+def id_and_name(text: str) -> tuple[int | None, str]:
+    """The id that a cell begins with, if any, and the rest of it."""
+    found = _NUMBERED.match(text)
+    return (int(re.sub(r"\D", "", found[1])), found[2]) if found else (None, text)
 
 
 @dataclass(frozen=True, eq=False)

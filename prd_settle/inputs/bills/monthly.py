@@ -9,14 +9,16 @@ from prd_settle import database
 from prd_settle.database import Connection, literal
 from prd_settle.errors import Problem
 from prd_settle.inputs.bills import periods
-from prd_settle.inputs.bills.billed import Bill, Billed, Period
-from prd_settle.inputs.files.grid import Row
+from prd_settle.inputs.bills.billed import Bill, Billed, Period, id_and_name
+from prd_settle.inputs.files.grid import Grid, Row
 from prd_settle.inputs.tables.billing import SECTION_SIGNS, bill_section
 
 _OF_SOMETHING_ELSE = re.compile(
     r"issue|due|creat|total|invoice (n|d|#)|statement date|pay|print|amount|balance"
 )
 _OF_THE_ISSUE = re.compile(r"issue|creat|(invoice|statement) date")
+_OF_WHOSE_AND_WHEN = re.compile("account|customer|period")
+_OF_A_SUM = re.compile(r"total|\bnet\b|\bdue\b|balance", re.IGNORECASE)
 # Not the total due, which is what is left once the weekly bills are paid.
 _OF_THE_NET_TOTAL = re.compile(r"(month(ly|.to.date) billing|net|invoice( net)?) total\W*")
 
@@ -30,19 +32,27 @@ class Found:
     warnings: list[Problem] = field(default_factory=list)
 
 
-def read_monthly_bill(
-    con: Connection, rows: Sequence[Row], file: str, period: Period | None
-) -> Found:
+def without_margin(rows: Sequence[Row]) -> list[Row]:
+    """The rows, less any empty columns to their left."""
+    firsts = (next(n for n, c in enumerate(cells) if c) for _, cells in rows if any(cells))
+    margin = min(firsts, default=0)
+    return [(number, cells[margin:]) for number, cells in rows]
+
+
+def read_monthly_bill(con: Connection, grid: Grid, file: str, period: Period | None) -> Found:
     """Read a bill. `period` is for one that states none. `con` has the macros of `cells.sql`."""
-    rows = [(n, [cell.strip() for cell in cells] + [""] * 5) for n, cells in rows]
+    given = without_margin(list(grid.stored_rows()))
+    rows = [(n, [" ".join(cell.split()) for cell in cells] + [""] * 5) for n, cells in given]
     start = next(n for n, (_, cells) in enumerate(rows) if bill_section(cells))
-    head = [(cells[0].lower(), " ".join(cells[1:]).strip()) for _, cells in rows[:start]]
+    head = [_fact(cells) for _, cells in rows[:start]]
     facts = [fact for fact in head if fact[1] and not _OF_SOMETHING_ELSE.search(fact[0])]
     period = periods.billing_period(facts) or period
     if period is None:
         cause = "the billing period is not among the lines above CHARGES."
         return Found(problems=[Problem(cause, "Give --month, or --start and --end.", file)])
     body = rows[start:]
+    if problem := _second_bill(body, dict(facts), file):
+        return Found(problems=[problem])
     labelled = [*((cells[2].lower(), cells[4]) for _, cells in body if not cells[0]), *head]
     totals = [text for label, text in labelled if _OF_THE_NET_TOTAL.fullmatch(label)]
     amounts = _amounts(con, [*totals, *(cells[4] for _, cells in body)])
@@ -56,11 +66,29 @@ def read_monthly_bill(
         issued=next(issued, None),
     )
     found = _read_rows(body, amounts, Billed(bill, "", *period, None))
-    return replace(found, warnings=list(_doubts(body, amounts, file)))
+    if grid.guessed_encoding:
+        cause = f"is not UTF-8, and was read as {grid.guessed_encoding}."
+        found.warnings.append(Problem(cause, "If a name looks wrong, save it as CSV UTF-8.", file))
+    return replace(found, warnings=[*found.warnings, *_doubts(body, amounts, file)])
+
+
+def _fact(cells: Sequence[str]) -> tuple[str, str]:
+    return cells[0].lower(), " ".join(cells[1:]).strip()
+
+
+def _second_bill(body: Sequence[Row], facts: Mapping[str, str], file: str) -> Problem | None:
+    """Where the head comes again with another account or period. A page may repeat it as it was."""
+    for number, cells in body:
+        label, value = _fact(cells)
+        if _OF_WHOSE_AND_WHEN.search(label) and facts.get(label, value) != value:
+            cause = f"another bill begins here: {cells[0]} {value}."
+            return Problem(cause, "Give each bill its own file or sheet.", file, number)
+    return None
 
 
 def _line_id(cell: str) -> int | None:
-    return int(cell.partition(".")[0]) if re.fullmatch(r"\d{1,9}(\.0+)?", cell) else None
+    line, rest = id_and_name(cell)
+    return None if rest else line
 
 
 def _read_rows(rows: Sequence[Row], amounts: Mapping[str, Decimal | None], blank: Billed) -> Found:
@@ -74,6 +102,9 @@ def _read_rows(rows: Sequence[Row], amounts: Mapping[str, Decimal | None], blank
             if amount is not None and line and "total" not in line.lower():
                 cause = f"{line!r} is not the id of a line item."
                 found.problems.append(Problem(cause, "Correct it.", file, number, "bill row"))
+            elif amount and name and not line and not _OF_A_SUM.search(name):
+                cause = f"{name} has an amount and no line id, so it was not read."
+                found.warnings.append(Problem(cause, "If it is a line, give its id.", file, number))
         elif problem := _row_problem(cells, amount):
             found.problems.append(replace(problem, file=file, row=number))
         elif amount is not None:

@@ -1,6 +1,5 @@
 """Reading bills, whatever their files are called: what is in a file shows which form it has."""
 
-import re
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -11,9 +10,9 @@ from typing import Any
 from prd_settle import database
 from prd_settle.config import Config
 from prd_settle.errors import InputError, Problem, listing
-from prd_settle.inputs.bills.billed import Bill, Billed, Period
+from prd_settle.inputs.bills.billed import Bill, Billed, Period, id_and_name
 from prd_settle.inputs.bills.loose_headers import FORMS, table_of
-from prd_settle.inputs.bills.monthly import Found, read_monthly_bill
+from prd_settle.inputs.bills.monthly import Found, read_monthly_bill, without_margin
 from prd_settle.inputs.bills.pjm_hours import HOURLY_TABLES, HourlyFile
 from prd_settle.inputs.faults import UnreadableError
 from prd_settle.inputs.files import discovery
@@ -31,6 +30,8 @@ from prd_settle.market.zones import find_zone
 
 _RESULTS_THAT_ARE_BILLS = ("statement.csv", "deviations.csv")
 _BATCH = 10_000
+_ADJUSTMENTS = ("A", "ADJ", "ADJUSTMENT", "Y", "YES", "TRUE", "1")
+_NO_ADJUSTMENTS = ("", "-", "N", "NO", "FALSE", "0")
 
 
 @dataclass(frozen=True)
@@ -113,10 +114,10 @@ def _read_file(
             raise UnreadableError("is a zip file.", "Unpack it, and give the bills in it.")
         shown = [part for part in parts if isinstance(part, Grid) and not part.is_hidden]
         heads = [(grid, head) for grid in shown if (head := grid.head())]
-        if monthly := [grid for grid, head in heads if is_monthly_bill(head)]:
+        if monthly := [grid for grid, head in heads if is_monthly_bill(without_margin(head))]:
             names = [file.name + f" [{grid.sheet}]" * (len(monthly) > 1) for grid in monthly]
             return [
-                read_monthly_bill(opener.con, list(grid.stored_rows()), name, period)
+                read_monthly_bill(opener.con, grid, name, period)
                 for grid, name in zip(monthly, names, strict=True)
             ]
     if not heads:
@@ -147,6 +148,10 @@ def _read_table(file: discovery.Found, table: Table, config: Config) -> Found:
         )
         if found.problems:
             return found
+        if table is not BILLED_DEVIATIONS:
+            found.warnings += (
+                replace(p, file=renamed(p.file)) for p in _odd_flags(data.con, table)
+            )
         sheets = data.con.execute(f"select distinct source_file from {table.name}").fetchall()
         bills = {name: Bill(renamed(name)) for (name,) in sheets}
         as_billed = _hour if table is BILLED_DEVIATIONS else _amount
@@ -158,6 +163,14 @@ def _read_table(file: discovery.Found, table: Table, config: Config) -> Found:
     return found
 
 
+def _odd_flags(con: database.Connection, table: Table) -> Iterator[Problem]:
+    query = f"select adj, source_file, min(source_row) from {table.name} group by all order by all"
+    for flag, file, row in con.execute(query).fetchall():
+        if (flag or "").upper() not in (*_ADJUSTMENTS, *_NO_ADJUSTMENTS):
+            cause = f"the flag {flag!r} is unknown, so its rows were not taken for adjustments."
+            yield Problem(cause, "Give A for an adjustment.", file, row)
+
+
 def _hour(bill: Bill, row: dict[str, Any]) -> Billed:
     start, known = row["interval_start_utc"], find_zone(row["zone"] or "")
     day, zone = calendar.operating_day(start), known.name if known else row["zone"]
@@ -166,9 +179,8 @@ def _hour(bill: Bill, row: dict[str, Any]) -> Billed:
 
 
 def _amount(bill: Bill, row: dict[str, Any]) -> Billed:
-    day, numbered = row["operating_day"], re.match(r"(\d{1,9})\b\W*(.*)", row["line_item"])
-    line, name = (int(numbered[1]), numbered[2]) if numbered else (None, row["line_item"])
-    is_adjustment = (row["adj"] or "").upper() in ("A", "Y", "YES", "TRUE")
+    day, (line, name) = row["operating_day"], id_and_name(row["line_item"])
+    is_adjustment = (row["adj"] or "").upper() in _ADJUSTMENTS
     return Billed(
         bill,
         row["account"] or "",

@@ -121,7 +121,7 @@ class Reconciliation:
                 )
 
     def outcome(self) -> list[str]:
-        """The result, in a sentence for lines and one for hours; then what is within rounding."""
+        """The result, in a sentence for lines and one for hours; then what is set apart."""
         sentences = []
         for hourly, noun in ((False, "line"), (True, "hour")):
             count = sum(bool(one.billed.start) == hourly for one in self.checked)
@@ -135,6 +135,10 @@ class Reconciliation:
         if rounded := self.having(Status.ROUNDING):
             lines = words.counted(len(rounded), "line")
             sentences.append(f"Within rounding, on {lines}: {_net(rounded)}.")
+        apart = [one.billed.value for one in self.having(Status.NOT_CHECKED) if one.billed.value]
+        if apart and self.having(Status.DIFFERS):
+            lines, usd = words.counted(len(apart), "line"), words.dollars(total(apart))
+            sentences.append(f"That leaves out {usd} billed on {lines} that could not be checked.")
         return sentences
 
     def explanations(self) -> list[str]:

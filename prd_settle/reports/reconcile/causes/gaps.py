@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from prd_settle.market.choices import PriceStatus
 from prd_settle.reports import words
-from prd_settle.reports.reconcile.figures import Cause, Compared, Finding, Outcome
+from prd_settle.reports.reconcile.figures import Cause, Compared, Finding, Outcome, total
 from prd_settle.reports.reconcile.ours import Ours
 
 UNKNOWN = "no known cause fits"
@@ -55,9 +55,20 @@ def unexplained(one: Compared, partly: Finding | None, ours: Ours) -> Finding:
         return _incomplete(f"ours lacks {words.counted(len(absent), 'day')} with no stored results")
     if partly:
         return Finding(detail=f"{UNKNOWN}: {partly.detail}")
+    if one.billed.line.family == "prd_lines" and (implied := _mw_days(one)):
+        return Finding(detail=f"{UNKNOWN}: {implied}")
     if early := [day for day in days if ours.days[day].price_status is not PriceStatus.POSTED]:
         return Finding(detail=f"{UNKNOWN}, but our prices are preliminary on {words.spans(early)}")
     return Finding(detail=UNKNOWN)
+
+
+def _mw_days(one: Compared) -> str:
+    """A PRD line has no other on its quantity to test it, so it can only be put in MW-days."""
+    ours, rates = total(p.quantity for p in one.parts), total(p.rate_total for p in one.parts)
+    if not rates:
+        return ""
+    rate = one.unrounded / ours if ours and one.unrounded else rates / one.rows
+    return f"at our mean rate, it is for {one.theirs / rate:,.1f} MW-days (ours {ours:,.1f})"
 
 
 def _incomplete(detail: str) -> Finding:
