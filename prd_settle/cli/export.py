@@ -9,6 +9,7 @@ from prd_settle.cli.common import say
 from prd_settle.cli.periods import Month, period
 from prd_settle.cli.store_options import NameByAccount, PerAccount, formats_of
 from prd_settle.errors import InputError, Problem
+from prd_settle.market.calendar import days_between
 
 app = typer.Typer()
 
@@ -71,7 +72,8 @@ def export(
             name_by_account=name_by_account,
             progress=advance,
         )
-        warnings = cautions(results, first, last, lse)
+        asked = [d for d in days_between(first, last) if not (close and d in close.estimated)]
+        warnings = cautions(results, asked, lse)
         warnings += write_accruals(close, folder, lse) if close else []
         warnings += replaced_accounts(folder, out) if lse is not None else []
     common.warn(warnings)

@@ -1,12 +1,11 @@
 """Writing results into a folder, as CSV files and workbooks."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from datetime import date
 from pathlib import Path
 
 from prd_settle.api import Progress
 from prd_settle.errors import Problem, listing
-from prd_settle.market import calendar
 from prd_settle.market.choices import Format, PriceStatus
 from prd_settle.output.csv_files import copy_slices
 from prd_settle.reports import words
@@ -66,11 +65,11 @@ def write_results(
     return [*written, *paths]
 
 
-def cautions(results: Results, first: date, last: date, account: str | None) -> list[Problem]:
-    """What to know before taking the results' totals for those of the days that were asked for."""
+def cautions(results: Results, asked: Sequence[date], account: str | None) -> list[Problem]:
+    """What to know before taking the results' totals for those of the days `asked` for."""
     found = []
     stored = {record.day for record in results.days}
-    if absent := [day for day in calendar.days_between(first, last) if day not in stored]:
+    if absent := [day for day in asked if day not in stored]:
         cause = f"The totals leave out {words.counted(len(absent), 'day')} with no version: "
         found.append(Problem(f"{cause}{listing(absent)}.", "Settle them with batch."))
     if account is not None:

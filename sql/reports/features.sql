@@ -16,6 +16,10 @@ select
         select 1 from own_statement
         where billing_month != strftime(operating_day, '%Y-%m')
     ) as later_bills,
+    exists(
+        select 1 from own_prd_attribution
+        where coalesce(prd_load_mw, rt_lmp, da_lmp) is not null
+    ) as response,
     exists(select 1 from sheet_positions) as positions,
     exists(select 1 from own_capacity_obligations) as capacity,
     exists(select 1 from own_applied_rates) as line_rates,

@@ -51,9 +51,10 @@ def _headlines(form: Form, con: Connection, close: Close, mwh: Decimal) -> None:
         kinds[kind] = kinds.get(kind, _ZERO) + amount
     actual, accrued, adjusted = (kinds.get(k, _ZERO) for k in ("actual", "accrual", "adjustment"))
     cost = actual + accrued
-    unit = f", which is {words.dollars(round(cost / mwh, 2))} a MWh" if mwh else ""
-    strong = styles.PARAGRAPH.but(bold=True)
-    form.fact("The month cost", f"{words.dollars(cost)} for {mwh:,.0f} MWh{unit}", strong)
+    said, strong = words.dollars(cost), styles.PARAGRAPH.but(bold=True)
+    if mwh:
+        said += f" for {mwh:,.0f} MWh, which is {words.dollars(round(cost / mwh, 2))} a MWh"
+    form.fact("The month cost", said + ": a credit" * (cost < 0), strong)
     if "accrual" in kinds:
         share = f", or {accrued / cost:.1%}" if cost else ""
         form.fact("Of which estimated", f"{words.dollars(accrued)}{share}", ALERT)
@@ -87,7 +88,7 @@ def _cost_table(form: Form, title: str, rows: Sequence[Sequence[Any]], mwh: Deci
     total = ["All", *(_sum(c, first, last, s) for c, s in zip("BC", sides, strict=True)), mwh]
     for number, (label, actual, accrued, load) in enumerate([*rows, total], first):
         both = _value(actual) + _value(accrued)
-        cells = [label, actual, accrued, Formula(f"B{number}+C{number}", both), load]
+        cells = [label, actual, accrued, Formula(f"B{number}+C{number}", both), load or None]
         cells.append(Formula(f"D{number}/E{number}", both / load) if load else None)
         cells.append(Formula(f"D{number}/D{last + 1}", both / sum(sides)) if sum(sides) else None)
         form.ruled(cells, looks, is_total=number > last)

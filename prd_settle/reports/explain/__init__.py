@@ -44,7 +44,8 @@ def explain(results: Results, account: str, zone: str | None, start: datetime | 
             known.name if known else zone, zones, f"load of {evidence.account} in zone"
         )
     if start is None or is_of_day:
-        return "\n".join(prove_day(evidence, zone))
+        why = [f"{evidence.account} is charged nothing by the hour, so this is its whole day.\n"]
+        return "\n".join([*why * (start is not None), *prove_day(evidence, zone)])
     if zone is None and len(zones) > 1:
         cause = f"{evidence.account} is in several zones."
         raise InputError(Problem(cause, f"Give --zone: {listing(zones, 25)}."))

@@ -49,7 +49,7 @@ class Contents:
         self.totals: Record = everyone if scope.account is None else next(iter(self.accounts), {})
         rows = {grid.name: scope.count(_COUNTED_ON.get(grid.name, grid.rows)) for grid in _QUERIED}
         self.has_load = bool(rows[DEVIATIONS.name])
-        self.has_hours = self.has_load or bool(rows[PRD.name])
+        self.has_hours = self.has_load or "response" in scope.features
         self.lines = for_statement(scope.lines, has_load=self.has_load)
         self.is_invoice = is_invoice(self.lines)
         self.too_large = {
@@ -58,13 +58,14 @@ class Contents:
             if len(self.accounts) > 1 and rows[grid.name] > HOURLY_ROWS
         }
         self.has_formulas = 0 < rows[CHARGES.name] <= FORMULA_ROWS and not self.too_large
-        unwanted = {*self.too_large, *[RATES.name] * (not self.has_load)}
+        wanted = {RATES.name: self.has_load, PRD.name: self.has_hours}
+        wanted |= dict.fromkeys(self.too_large, False)
         self.parts = [
             *self._accounts(),
             *(
                 Part(self._fitted(grid), rows[grid.name])
                 for grid in _QUERIED
-                if rows[grid.name] and grid.name not in unwanted
+                if rows[grid.name] and wanted.get(grid.name, True)
             ),
             *listed(listings.READINGS, self._readings()),
             *listed(invoice.RULES, self._rules()),

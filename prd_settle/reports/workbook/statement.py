@@ -43,7 +43,7 @@ def write_statement_page(book: Book, contents: Contents, grids: Grids) -> None:
     _commitments(ledger, contents, listed)
     if len(contents.accounts) > 1:
         _accounts(ledger, contents, listed)
-    else:
+    elif contents.has_hours:
         _response(ledger, contents, listed)
     form.page.add(height=10)
     for note in _notes(contents):
