@@ -16,7 +16,7 @@ STORE := --store $(DEMO)/settlements
 DATA := --input $(DEMO)/data $(STORE)
 RECONCILE := reconcile --bill $(DEMO)/data/billing $(STORE) --out $(DEMO)/disputes
 
-.PHONY: demo test lint
+.PHONY: demo test test-long compiled lint lint-types lint-sql
 
 # The steps of docs/guide.md. The bill has two planted differences, for which reconcile gives 3.
 demo: .venv/installed
@@ -31,16 +31,30 @@ demo: .venv/installed
 	@echo $(RUN) $(RECONCILE)
 	@$(EXPECT_3) $(RECONCILE)
 
-test: lint
+test: lint compiled
 	$(BIN)/pytest --quiet --numprocesses auto
+
+# The rest of each sweep, of which `make test` runs a sample.
+test-long: compiled
+	$(BIN)/pytest --quiet --numprocesses auto -m long
+
+# Where PYTHONDONTWRITEBYTECODE is set, each process that a test starts would compile the package.
+compiled: .venv/installed-dev
+	@$(BIN)/python -m compileall -q prd_settle
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
-	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32
-	$(BIN)/sqlfluff lint sql
 	$(BIN)/lint-imports
+	@$(MAKE) --no-print-directory --jobs 2 lint-types lint-sql
+
+# The second pass finds what Windows lacks of the standard library, so it reads no other library.
+lint-types:
+	$(BIN)/mypy
+	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32 --config-file= --no-site-packages --ignore-missing-imports --package prd_settle
+
+lint-sql:
+	$(BIN)/sqlfluff lint --processes 0 sql
 
 .venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv

@@ -7,9 +7,12 @@ import pytest
 import typer.main
 from hypothesis import HealthCheck, settings
 
+import prd_settle.cli
 from prd_settle.cli import main
 
-gc.set_threshold(100_000)  # as the command line does
+gc.set_threshold(1_000_000)  # as the command line does
+
+pytest_plugins = ["tests.together"]
 
 ROOT = Path(__file__).parent.parent
 
@@ -23,6 +26,7 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 # typer builds every command anew for each run, which is a fifth of a short test.
+prd_settle.cli.build_app = cache(prd_settle.cli.build_app)
 typer.main.get_command = cache(typer.main.get_command)
 
 

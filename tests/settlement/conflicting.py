@@ -1,13 +1,9 @@
 """A day whose load and demand change by the hour, and what it costs, for tests of rival files."""
 
-from datetime import date
 from decimal import Decimal
 from pathlib import Path
 
 import prd_settle
-from prd_settle.config import Config
-from prd_settle.inputs import read_tables
-from prd_settle.settlement import INPUT_TABLES, Options, check_days
 from tests.days import DAY, flat_day, series, write_tables
 
 
@@ -32,10 +28,13 @@ def registration(prd_id, **cells):
     return {"prd_id": prd_id, "provider": "ACME", "provider_type": "LSE"} | place | cells
 
 
+def shaped_day():
+    return flat_day() | {"da_demand": demand(), "rt_load": load()}
+
+
 def write_day(**files):
     """The day in `input`, with these files added or in the place of its own."""
-    tables = flat_day() | {"da_demand": demand(), "rt_load": load()} | files
-    return write_tables(Path("input"), tables)
+    return write_tables(Path("input"), shaped_day() | files)
 
 
 def set_entry(match, setting):
@@ -48,15 +47,6 @@ def settled(**options):
     """The net amount, and the warnings."""
     result = prd_settle.compute(DAY, "input", config=_config(), **options)
     return sum(result.statement.amount_usd, Decimal(0)), list(result.warnings)
-
-
-def checked():
-    """The warnings alone, which is quicker."""
-    day, config = date.fromisoformat(DAY), Config()
-    with read_tables(["input"], INPUT_TABLES, day, config) as data:
-        [outcome] = check_days(data, {day: Options.of(config, day)})
-    assert outcome.problems == ()
-    return outcome.record.warnings
 
 
 def _config():

@@ -10,7 +10,7 @@ import prd_settle
 from prd_settle.config import Config
 from prd_settle.database import records
 from prd_settle.file_entries import FileEntry
-from prd_settle.inputs import read_rows, tables_of
+from prd_settle.inputs import read_rows, read_tables, tables_of
 from prd_settle.inputs.tables import ALL_TABLES
 from tests.days import DAY, series, write_tables
 from tests.settlement.conflicting import (
@@ -23,8 +23,17 @@ from tests.settlement.conflicting import (
     set_entry,
     settled,
     shape,
+    shaped_day,
     write_day,
 )
+from tests.together import case, given
+
+FIXED_FIRST = {"rt_load_fixed": "priority = 1"}
+
+
+@pytest.fixture(scope="module")
+def base():
+    return shaped_day()
 
 
 def standing(table, files, **priorities):
@@ -41,60 +50,67 @@ def standing(table, files, **priorities):
 
 
 @pytest.mark.parametrize(
-    ("original", "copy"),
+    "case",
     [
-        ({"meter_id": "00417"}, {"meter_id": "417"}),
-        ({"meter_id": "123456789012"}, {"meter_id": "1.23457E+11"}),
-        ({"meter_id": "12345678901234567"}, {"meter_id": "12345678901234500"}),
-        ({"meter_id": "M1"}, {}),
-        ({"pnode_id": 7}, {}),
-        ({"pnode_id": 7, "meter_id": "007"}, {"meter_id": "7"}),
+        case(rt_load=load(**original), rt_load_copy=load(**copy))
+        for original, copy in [
+            ({"meter_id": "00417"}, {"meter_id": "417"}),
+            ({"meter_id": "123456789012"}, {"meter_id": "1.23457E+11"}),
+            ({"meter_id": "12345678901234567"}, {"meter_id": "12345678901234500"}),
+            ({"meter_id": "M1"}, {}),
+            ({"pnode_id": 7}, {}),
+            ({"pnode_id": 7, "meter_id": "007"}, {"meter_id": "7"}),
+        ]
     ],
 )
-def test_a_certain_copy_is_counted_once(original, copy):
-    write_day(rt_load=load(**original), rt_load_copy=load(**copy))
-    net, [warning] = settled()
-    assert (net, warning.kind, warning.file) == (RIGHT, "copy", "rt_load_copy.csv")
+def test_a_certain_copy_is_counted_once(outcome):
+    [warning] = outcome.warnings
+    assert (outcome.net, warning.kind, warning.file) == (RIGHT, "copy", "rt_load_copy.csv")
     assert "counted once, from rt_load.csv" in warning.cause
 
 
-def test_a_copy_whose_account_lost_its_zeros_is_counted_once():
-    write_day(da_demand=demand(lse="007"), rt_load=load(lse="7"), rt_load_b=load(lse="007"))
-    net, [warning] = settled()
-    assert (net, warning.file) == (RIGHT, "rt_load.csv")
+@given(da_demand=demand(lse="007"), rt_load=load(lse="7"), rt_load_b=load(lse="007"))
+def test_a_copy_whose_account_lost_its_zeros_is_counted_once(outcome):
+    [warning] = outcome.warnings
+    assert (outcome.net, warning.file) == (RIGHT, "rt_load.csv")
 
 
-def test_a_copy_is_named_with_what_is_still_taken_from_it():
-    old = load(meter_id="417") + load(1, meter_id="418")
-    write_day(rt_load=load(meter_id="00417"), rt_load_old=old)
-    net, [warning] = settled()
-    assert net == RIGHT + cost_of_more(24)
+@given(rt_load=load(meter_id="00417"), rt_load_old=load(meter_id="417") + load(1, meter_id="418"))
+def test_a_copy_is_named_with_what_is_still_taken_from_it(outcome):
+    [warning] = outcome.warnings
+    assert outcome.net == RIGHT + cost_of_more(24)
     assert "rt_load_old.csv is still used: ACME in PSEG (meter_id 418)" in warning.cause
 
 
 @pytest.mark.parametrize(
-    ("other", "mwh"),
+    ("case", "mwh"),
     [
-        (load(meter_id="M2"), ENERGY),
-        (load(lambda n: shape(n // 12), minutes=5, meter_id="M2"), ENERGY),
-        (load(1, meter_id="417"), 24),
+        (case(rt_load=load(meter_id="00417"), rt_load_b=other), mwh)
+        for other, mwh in [
+            (load(meter_id="M2"), ENERGY),
+            (load(lambda n: shape(n // 12), minutes=5, meter_id="M2"), ENERGY),
+            (load(1, meter_id="417"), 24),
+        ]
     ],
 )
-def test_what_may_be_a_copy_is_used_and_named_until_it_is_set_aside(other, mwh):
-    write_day(rt_load=load(meter_id="00417"), rt_load_b=other)
-    net, [warning] = settled()
-    assert (net, warning.kind) == (RIGHT + cost_of_more(mwh), "possible copy")
+def test_what_may_be_a_copy_is_used_and_named(outcome, mwh):
+    [warning] = outcome.warnings
+    assert (outcome.net, warning.kind) == (RIGHT + cost_of_more(mwh), "possible copy")
     assert "rt_load.csv" in warning.headline
     assert "rt_load_b.csv" in warning.headline
-    (Path("input") / "rt_load_b.csv").unlink()
-    assert settled() == (RIGHT, [])
 
 
-def test_equal_meters_of_one_file_are_two_even_if_it_is_given_twice():
-    both = load(lambda n: shape(n) / 2, meter_id="417")
-    both += load(lambda n: shape(n) / 2, meter_id="00417")
-    write_day(rt_load=both, rt_load_again=both)
-    assert settled() == (RIGHT, [])
+@given(rt_load=load(meter_id="00417"))
+def test_nothing_is_said_once_it_is_set_aside(outcome):
+    assert (outcome.net, outcome.warnings) == (RIGHT, [])
+
+
+HALVES = [row for m in ("417", "00417") for row in load(lambda n: shape(n) / 2, meter_id=m)]
+
+
+@given(rt_load=HALVES, rt_load_again=HALVES)
+def test_equal_meters_of_one_file_are_two_even_if_it_is_given_twice(outcome):
+    assert (outcome.net, outcome.warnings) == (RIGHT, [])
 
 
 def test_flat_series_of_other_accounts_and_different_meters_draw_no_warning():
@@ -128,20 +144,22 @@ def test_a_withdrawn_registration_in_an_archive_is_named():
     assert "prd_id C (row 4)" in warnings
 
 
-@pytest.mark.parametrize("hour", [5, 23])
-def test_a_withdrawn_hour_of_a_bid_is_named(hour):
-    old = demand()
-    write_day(da_demand=old[:hour] + old[hour + 1 :], da_demand_old=old)
-    _, [warning] = settled()
-    assert (warning.file, warning.row) == ("da_demand_old.csv", hour + 2)
+@pytest.mark.parametrize(
+    ("case", "hour"),
+    [
+        (case(da_demand=demand()[:n] + demand()[n + 1 :], da_demand_old=demand()), n)
+        for n in (5, 23)
+    ],
+)
+def test_a_withdrawn_hour_of_a_bid_is_named(outcome, hour):
+    [warning] = outcome.warnings
+    assert (outcome.problems, warning.file, warning.row) == ([], "da_demand_old.csv", hour + 2)
     assert f"hour ending {hour + 1} of {DAY}" in warning.cause
 
 
-def test_downloads_that_overlap_draw_no_warning():
-    write_day(
-        da_demand=demand()[:16], da_demand_b=demand()[8:], rt_load=load(), rt_load_b=load()[:22]
-    )
-    assert settled() == (RIGHT, [])
+@given(da_demand=demand()[:16], da_demand_b=demand()[8:], rt_load=load(), rt_load_b=load()[:22])
+def test_downloads_that_overlap_draw_no_warning(outcome):
+    assert (outcome.net, outcome.warnings) == (RIGHT, [])
 
 
 def meters(total="Site", first=10):
@@ -149,38 +167,41 @@ def meters(total="Site", first=10):
     return parts + load(meter_id=total) if total else parts
 
 
-def test_the_sum_of_the_other_meters_is_left_out_unless_it_has_a_file_to_itself():
-    write_day(rt_load=meters())
-    net, [warning] = settled()
-    assert (net, warning.kind, warning.row) == (RIGHT, "total", 50)
-    write_day(rt_load=meters(None), rt_load_site=load(meter_id="Site"))
-    net, [warning] = settled()
-    assert (net, warning.kind) == (RIGHT + cost_of_more(ENERGY), "possible total")
+@given(rt_load=meters())
+def test_the_sum_of_the_other_meters_is_left_out(outcome):
+    [warning] = outcome.warnings
+    assert (outcome.net, warning.kind, warning.row) == (RIGHT, "total", 50)
 
 
-def test_a_copy_that_has_only_the_sum_of_the_meters_is_left_out():
-    write_day(rt_load=meters(None), rt_load_sum=load())
-    net, [warning] = settled()
-    assert (net, warning.file) == (RIGHT, "rt_load_sum.csv")
+@given(rt_load=meters(None), rt_load_site=load(meter_id="Site"))
+def test_a_sum_that_has_a_file_to_itself_is_used_and_named(outcome):
+    [warning] = outcome.warnings
+    assert (outcome.net, warning.kind) == (RIGHT + cost_of_more(ENERGY), "possible total")
+
+
+@given(rt_load=meters(None), rt_load_sum=load())
+def test_a_copy_that_has_only_the_sum_of_the_meters_is_left_out(outcome):
+    [warning] = outcome.warnings
+    assert (outcome.net, warning.file) == (RIGHT, "rt_load_sum.csv")
     assert "in rt_load.csv" in warning.cause
 
 
-def test_totals_of_demand_and_of_load_are_both_left_out():
-    bids = demand(10, bid_id="1") + demand(lambda n: shape(n) - 10, bid_id="2") + demand(bid_id="X")
-    write_day(da_demand=bids, rt_load=meters())
-    net, warnings = settled()
-    assert (net, [warning.kind for warning in warnings]) == (RIGHT, ["total", "total"])
+BIDS = demand(10, bid_id="1") + demand(lambda n: shape(n) - 10, bid_id="2") + demand(bid_id="X")
+SHARES = {"A": 0.5, "B": 0.25, "C": 0.25}
 
 
-def test_shares_that_the_demand_bears_out_are_all_used():
-    shares = {"A": 0.5, "B": 0.25, "C": 0.25}
-    write_day(
-        rt_load=[
-            r for m, s in shares.items() for r in load(lambda n, s=s: shape(n) * s, meter_id=m)
-        ]
-    )
-    net, [warning] = settled()
-    assert (net, warning.kind) == (RIGHT, "possible total")
+@given(da_demand=BIDS, rt_load=meters())
+def test_totals_of_demand_and_of_load_are_both_left_out(outcome):
+    warnings = outcome.warnings
+    assert (outcome.net, [warning.kind for warning in warnings]) == (RIGHT, ["total", "total"])
+
+
+@given(
+    rt_load=[r for m, s in SHARES.items() for r in load(lambda n, s=s: shape(n) * s, meter_id=m)]
+)
+def test_shares_that_the_demand_bears_out_are_all_used(outcome):
+    [warning] = outcome.warnings
+    assert (outcome.net, warning.kind) == (RIGHT, "possible total")
 
 
 def test_flat_series_and_accounts_are_never_left_out_as_totals():
@@ -206,7 +227,7 @@ def test_a_correction_wins_by_priority_whatever_the_dates_and_grains(minutes):
     write_day(rt_load_fixed=more)
     os.utime("input/rt_load_fixed.csv", (1e9, 1e9))
     with pytest.raises(prd_settle.InputError, match="priority = 1"):
-        settled()
+        read_tables(["input"], [ALL_TABLES["rt_load"]], date.fromisoformat(DAY), Config())
     net, [warning] = settled(prefer="newest")
     assert (net, warning.file) == (RIGHT, "rt_load.csv")
     assert "was taken, as the newest, in place of rt_load_fixed.csv" in warning.cause
@@ -216,42 +237,51 @@ def test_a_correction_wins_by_priority_whatever_the_dates_and_grains(minutes):
     assert warning.headline.startswith("rt_load_fixed.csv: replaces rt_load.csv for ACME in PSEG")
 
 
-def test_priority_replaces_one_series_with_its_faults_and_leaves_the_others():
-    faulty = load(lambda n: "" if n == 3 else 9, meter_id="00417") + load(10, meter_id="M2")
-    write_day(rt_load=faulty, rt_load_fixed=load(lambda n: shape(n) - 10, meter_id="417"))
-    set_entry("rt_load_fixed.csv", "priority = 1")
-    net, [warning] = settled()
-    assert net == RIGHT
+FAULTY = load(lambda n: "" if n == 3 else 9, meter_id="00417")
+MENDED = load(lambda n: shape(n) - 10, meter_id="417")
+
+
+@given(FIXED_FIRST, rt_load=FAULTY + load(10, meter_id="M2"), rt_load_fixed=MENDED)
+def test_priority_replaces_one_series_with_its_faults_and_leaves_the_others(outcome):
+    [warning] = outcome.warnings
+    assert outcome.net == RIGHT
     assert "rt_load.csv is still used: ACME in PSEG (meter_id M2)" in warning.cause
-    write_day(rt_load=faulty[:24] + load(lambda n: "" if n == 3 else 10, meter_id="M2"))
-    with pytest.raises(prd_settle.InputError, match="row 29: load_mw is blank") as stopped:
-        settled()
-    assert len(stopped.value.problems) == 1
 
 
-def test_a_correction_of_part_of_a_day_is_refused_without_asking_for_zeros():
-    write_day(rt_load_fixed=load(1)[3:6])
-    set_entry("rt_load_fixed.csv", "priority = 1")
-    with pytest.raises(prd_settle.InputError, match="Give the whole day") as stopped:
-        settled()
-    assert len(stopped.value.problems) == 1
+@given(
+    FIXED_FIRST,
+    rt_load=FAULTY + load(lambda n: "" if n == 3 else 10, meter_id="M2"),
+    rt_load_fixed=MENDED,
+)
+def test_priority_leaves_the_faults_of_the_other_series(outcome):
+    assert "row 29: load_mw is blank" in outcome.refusal
 
 
-def test_the_last_row_of_an_export_does_not_replace_the_next_day():
-    write_day(rt_load_fixed=load(1, "2025-06-23") + load(1)[:1])
-    set_entry("rt_load_fixed.csv", "priority = 1")
-    net, [warning] = settled()
-    assert net == RIGHT
+@given(FIXED_FIRST, rt_load_fixed=load(1)[3:6])
+def test_a_correction_of_part_of_a_day_is_refused_without_asking_for_zeros(outcome):
+    assert "Give the whole day" in outcome.refusal
+
+
+@given(FIXED_FIRST, rt_load_fixed=load(1, "2025-06-23") + load(1)[:1])
+def test_the_last_row_of_an_export_does_not_replace_the_next_day(outcome):
+    [warning] = outcome.warnings
+    assert outcome.net == RIGHT
     assert "the day is taken from rt_load.csv" in warning.cause
 
 
-def test_priority_goes_before_the_rank_of_a_price_feed():
-    price = {"pnode_id": 7, "congestion": 0, "loss": 0}
-    five = series(minutes=5, lmp=90, **price)
-    write_day(rt_load=load(lambda n: shape(n) + 1), rt_fivemin_hrl_lmps=five)
-    assert settled()[0] == RIGHT + 24 * 92
-    set_entry("rt_lmp.csv", "priority = 1")
-    assert settled()[0] == RIGHT + 24 * 52
+RIVAL_PRICES = {
+    "rt_load": load(lambda n: shape(n) + 1),
+    "rt_lmp": series(pnode_id=7, lmp=50, congestion=0, loss=0),
+    "rt_fivemin_hrl_lmps": series(minutes=5, pnode_id=7, lmp=90, congestion=0, loss=0),
+}
+
+
+@pytest.mark.parametrize(
+    ("case", "lmp"),
+    [(case(**RIVAL_PRICES), 90), (case({"rt_lmp": "priority = 1"}, **RIVAL_PRICES), 50)],
+)
+def test_priority_goes_before_the_rank_of_a_price_feed(outcome, lmp):
+    assert outcome.net == RIGHT + 24 * (lmp + 2)
 
 
 def test_priority_replaces_a_curve_whole_but_an_update_leaves_the_default():
