@@ -11,11 +11,11 @@ from decimal import Decimal
 
 import pytest
 
-from prd_settle import database
+from prd_settle import database, inputs
 from prd_settle.config import find_config
-from prd_settle.inputs import read_rows, tables_of
-from prd_settle.settlement import INPUT_TABLES, Options, check_days, settle_days
-from tests.days import DAY, write_tables
+from prd_settle.output.csv_files import copy_csv
+from prd_settle.settlement import INPUT_TABLES, RESULT_TABLES, Options, check_days, settle_days
+from tests.days import DAY, read_rows, write_tables
 
 HOME = date.fromisoformat(DAY)
 # Days whose clock is that of `DAY`, far enough apart that a case may have rows of those beside it.
@@ -63,13 +63,19 @@ def moved_back(problem, day):
     return replace(problem, **{n: back(getattr(problem, n)) for n in ("cause", "remedy", "file")})
 
 
+def of_day(rows, day):
+    own = (row for row in rows if row["operating_day"] == str(day))
+    return [{name: moved(cell, HOME - day) for name, cell in row.items()} for row in own]
+
+
 @dataclass
 class Outcome:
-    """What became of a case. If it has problems, its tables are empty."""
+    """What became of a case. Its tables are DataFrames, and in `written` the rows of CSV files."""
 
     problems: list
     warnings: list
     price_status: str
+    written: dict
     statement: object
     charges: object
     deviations: object
@@ -114,18 +120,22 @@ def settle_cases(folder, base, cases):
     (folder / "prd-settle.toml").write_text("".join(entries), "utf-8")
     config = find_config(folder / "prd-settle.toml", [folder])
     with (
-        read_rows([folder], INPUT_TABLES, config, days[0], days[-1]) as typed,
-        tables_of(typed, days, config) as data,
+        inputs.read_rows([folder], INPUT_TABLES, config, days[0], days[-1]) as typed,
+        inputs.tables_of(typed, days, config) as data,
     ):
         checked = check_days(data, {day: Options.of(config, day) for day in days})
         results, withheld = settle_days(data, [c.record for c in checked if not c.problems])
         assert withheld == {}
         frames = [database.frame(results.con, results.query(table)) for table in FRAMES]
+        for table in RESULT_TABLES:
+            copy_csv(results.con, results.query(table), folder / f"{table}.out")
+    written = {f"{table}.csv": read_rows(folder / f"{table}.out") for table in RESULT_TABLES}
     return [
         Outcome(
             [moved_back(problem, day) for problem in each.problems],
             [moved_back(warning, day) for warning in each.record.warnings],
             each.record.price_status.value,
+            {file: of_day(rows, day) for file, rows in written.items()},
             *(frame[frame.operating_day == day].reset_index(drop=True) for frame in frames),
         )
         for day, each in zip(days, checked, strict=True)

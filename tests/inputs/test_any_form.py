@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from datetime import UTC, date, timedelta
 from decimal import Decimal
 from fractions import Fraction
-from pathlib import Path
 
 import pytest
 
@@ -28,13 +27,14 @@ ZONES = {"America/New_York": EASTERN, "America/Chicago": CENTRAL, "UTC": UTC}
 SHORT_NAMES = {"America/New_York": "EPT", "America/Chicago": "CT", "UTC": "UTC"}
 
 
-def hourly_mw(instant):
-    """Each hour differs from those near it, and a twelfth of it is exact."""
-    return 90 + Decimal("0.12") * (int(instant.timestamp()) // 3600 * 37 % 401)
+def hourly_mw(instant, seed):
+    """Each hour and seed differs from those near it, and a twelfth of it is exact."""
+    return 90 + Decimal("0.12") * (int(instant.timestamp()) // 3600 * 37 % 401 + seed)
 
 
 @dataclass
 class Form:
+    seed: int
     unit: str
     unit_in: str
     minutes: int
@@ -47,8 +47,10 @@ class Form:
     encoding: str
 
     @classmethod
-    def drawn(cls, draw):
+    def drawn(cls, seed):
+        draw = random.Random(seed)
         return cls(
+            seed,
             draw.choice(["kW", "kWh", "MW", "MWh"]),
             draw.choice(["header", "title", "row", "column", "entry"]),
             draw.choice([5, 15, 30, 60]),
@@ -64,7 +66,7 @@ class Form:
     def value(self, start):
         """Within an hour, intervals are by turns over and under its mean."""
         swing = 0 if self.minutes == 60 else 6 if start.minute // self.minutes % 2 else -6
-        figure = (hourly_mw(start) + swing) * (1000 if self.unit[0] == "k" else 1)
+        figure = (hourly_mw(start, self.seed) + swing) * (1000 if self.unit[0] == "k" else 1)
         return figure * self.minutes / 60 if self.unit.endswith("h") else figure
 
     def long_rows(self, instants):
@@ -86,12 +88,13 @@ class Form:
         rows = [[day, *(cells.get(c, "") for c in columns)] for day, cells in by_day.items()]
         return ["Date", *names], rows
 
-    def write(self, day):
+    def write(self, folder, day):
+        """Write the file of the seed's account. Gives its entry."""
         near = [str(date.fromisoformat(day) + timedelta(days=n)) for n in range(-2, 3)]
         instants = [at for each in near for at in starts(each, self.minutes)]
         header, rows = (self.wide_rows if self.is_wide else self.long_rows)(instants)
         rows = rows[::-1] if self.is_newest_first else rows
-        above, keys = [], ['constants = { lse = "ACME", zone = "PSEG" }']
+        above, keys = [], [f'constants = {{ lse = "L{self.seed}", zone = "PSEG" }}']
         figures = len(header) - 1
         if self.unit_in == "header":
             header[1:] = [f"{name} ({self.unit})" for name in header[1:]]
@@ -109,26 +112,46 @@ class Form:
         text = "".join(
             self.delimiter.join(map(str, r)) + "\r\n" for r in (*above, header, *below, *rows)
         )
-        Path("in/usage.txt").write_bytes(text.encode(self.encoding))
-        Path("prd-settle.toml").write_text(
-            "\n".join(['decimal_mark = "."', 'date_order = "month-first"', "[[files]]"])
-            + "\n".join(['\nmatch = "usage.*"', 'table = "rt_load"', *keys])
-        )
+        name = f"usage_{self.seed}.txt"
+        (folder / name).write_bytes(text.encode(self.encoding))
+        return ["[[files]]", f'match = "{name}"', 'table = "rt_load"', *keys]
 
 
-@pytest.mark.parametrize("seed", range(24))
-def test_the_same_cents(seed):
-    day, form = (DAY, SHORT_DAY, LONG_DAY)[seed % 3], Form.drawn(random.Random(seed))
-    place = {"lse": "ACME", "zone": "PSEG", "pnode_id": 7}
-    tables = flat_day(day) | {"prd_registrations": []}
-    tables["da_demand"] = series(day, **place, fixed_mw=100)
+DAYS, SEEDS = (DAY, SHORT_DAY, LONG_DAY), range(24)
+
+
+def plain_day(day, seeds):
+    """Each seed is an account."""
+    tables = flat_day(day) | {"prd_registrations": [], "da_demand": [], "rt_load": []}
     tables["rt_lmp"] = series(day, pnode_id=7, lmp=lambda n: 20 + n * n, congestion=1, loss=0)
-    write_tables(Path("in"), tables | {"rt_load": []})
-    form.write(day)
-    load = series(day, **place, load_mw=lambda n: hourly_mw(starts(day)[n]))
-    expected, _ = reference.settle(tables | {"rt_load": load})
+    for seed in seeds:
+        place = {"lse": f"L{seed}", "zone": "PSEG", "pnode_id": 7}
+        mws = [hourly_mw(start, seed) for start in starts(day)]
+        tables["da_demand"] += series(day, **place, fixed_mw=100)
+        tables["rt_load"] += series(day, **place, load_mw=mws.__getitem__)
+    return tables
 
-    result = prd_settle.compute(day, "in")
 
-    assert {key: Fraction(amount) for key, amount in amounts(result).items()} == expected, form
-    assert result.warnings == (), form
+@pytest.fixture(scope="module")
+def results(tmp_path_factory):
+    """Each day is settled once, with a third of the seeds."""
+
+    def settle(day, seeds):
+        folder = write_tables(
+            tmp_path_factory.mktemp("in"), plain_day(day, seeds) | {"rt_load": []}
+        )
+        settings = ['decimal_mark = "."', 'date_order = "month-first"']
+        settings += [line for seed in seeds for line in Form.drawn(seed).write(folder, day)]
+        (folder / "prd-settle.toml").write_text("\n".join(settings), "utf-8")
+        return prd_settle.compute(day, folder)
+
+    return {day: settle(day, SEEDS[n::3]) for n, day in enumerate(DAYS)}
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_same_cents(results, seed):
+    day = DAYS[seed % 3]
+    expected, _ = reference.settle(plain_day(day, [seed]))
+    found = {k: Fraction(usd) for k, usd in amounts(results[day]).items() if k[0] == f"L{seed}"}
+    assert found == expected, Form.drawn(seed)
+    assert results[day].warnings == ()

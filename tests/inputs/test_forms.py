@@ -10,6 +10,7 @@ import prd_settle
 from tests.days import LONG_DAY, amounts, flat_day, read_rows, series
 from tests.inputs.forms import FORMS
 from tests.settlement import reference
+from tests.sweeps import sweep
 
 
 def made_up_day():
@@ -67,7 +68,7 @@ def real_day(folder):
     return tables
 
 
-@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("form", sweep(FORMS, ["msrs_wide_load_report"]))
 def test_real_day(shared, tmp_path, form):
     day = shared / "days" / "2025-11-02-25-hours"
     FORMS[form](tmp_path, real_day(day / "input"))

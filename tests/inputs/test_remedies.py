@@ -1,4 +1,4 @@
-"""Each remedy that reading offers is followed to the letter, and gives the right total."""
+"""Each remedy that reading offers is followed to the letter, and gives the right load."""
 
 from decimal import Decimal
 from pathlib import Path
@@ -18,10 +18,17 @@ from tests.days import (
     write_tables,
 )
 from tests.inputs.books import book_of, edited, saved
-from tests.inputs.meters import CENTRAL, entry, lines, load_mw
+from tests.inputs.meters import CENTRAL, assert_exact, lines, load_mw, read_load
+from tests.inputs.reading import read
 from tests.inputs.test_clocks import STANDARD, on
+from tests.together import case
 
 FOLDER = Path("in")
+
+
+@pytest.fixture(scope="module")
+def base():
+    return flat_day()
 
 
 def right_net(day, minutes=60):
@@ -133,23 +140,36 @@ REMEDIES = {
 }
 
 
-@pytest.mark.parametrize("case", REMEDIES)
-def test_remedy(case):
-    text, day, words, mended = REMEDIES[case]
-    write_tables(FOLDER, flat_day(day))
-    (FOLDER / "rt_load.csv").write_text(text)
-    with pytest.raises(prd_settle.InputError) as refusal:
-        settle(day)
-    (problem,) = refusal.value.problems
+@pytest.fixture(scope="module")
+def refusals(tmp_path_factory):
+    """The problems of each case. Those of a day are tried together, each as an account."""
+    found = {name: [] for name in REMEDIES}
+    runs = {}
+    for name, (_, day, *_) in REMEDIES.items():
+        # A gap in the load is not reported while another file of load cannot be read.
+        runs.setdefault((day, name == "utc as eastern"), []).append(name)
+    for (day, _), cases in runs.items():
+        folder, tables = tmp_path_factory.mktemp("in"), flat_day(day) | {"rt_load": []}
+        names = {f"rt_load_{n}.csv": name for n, name in enumerate(cases)}
+        tables["da_demand"] = [r | {"lse": n} for n in names.values() for r in tables["da_demand"]]
+        for file, name in names.items():
+            (folder / file).write_text(REMEDIES[name][0].replace("ACME", name))
+        with pytest.raises(prd_settle.InputError) as refusal:
+            prd_settle.compute(day, write_tables(folder, tables))
+        for problem in refusal.value.problems:
+            found[names[problem.file]].append(problem)
+    return found
+
+
+@pytest.mark.parametrize("name", REMEDIES)
+def test_remedy(refusals, name):
+    text, day, words, mended = REMEDIES[name]
+    (problem,) = refusals[name]
     assert words in problem.remedy
-
     if mended.endswith("\n"):
-        (FOLDER / "rt_load.csv").write_text(mended)
+        assert_exact(read_load(mended, day), day)
     else:
-        Path("prd-settle.toml").write_text(entry(mended))
-
-    result = settle(day)
-    assert (sum(result.statement.amount_usd), result.warnings) == (right_net(day), ())
+        assert_exact(read_load(text, day, mended), day)
 
 
 def test_a_meter_that_changes_its_interval_is_given_a_column_of_minutes():
@@ -208,30 +228,45 @@ def test_a_central_day_needs_the_file_before_it_and_no_zeros(minutes):
     assert net() == right_net(DAY, minutes)
 
 
+def lacking(lost, day=DAY, minutes=60):
+    rows = series(day, minutes, lse="ACME", zone="PS", load_mw=120)
+    return {"rt_load": rows[:lost] + rows[lost + 1 :]}
+
+
 @pytest.mark.parametrize(
-    ("day", "minutes", "lost", "offers_zero"),
-    [(DAY, 60, 18, True), (DAY, 60, 23, False), (DAY, 15, 50, False), (LONG_DAY, 60, 2, False)],
+    ("case", "offers_zero"),
+    [
+        (case(**lacking(18)), True),
+        (case(**lacking(23)), False),
+        (case(**lacking(50, DAY, 15)), False),
+    ],
 )
-def test_zero_is_offered_only_for_an_hour_that_no_clock_explains(day, minutes, lost, offers_zero):
-    tables = flat_day(day) | {"rt_load": series(day, minutes, lse="ACME", zone="PS", load_mw=120)}
-    del tables["rt_load"][lost]
-    write_tables(FOLDER, tables)
-    assert ("or 0" in only_problem(day).remedy) == offers_zero
+def test_zero_is_offered_only_for_an_hour_that_no_clock_explains(outcome, offers_zero):
+    (problem,) = outcome.problems
+    assert ("or 0" in problem.remedy) == offers_zero
+
+
+def test_nor_is_it_offered_for_the_repeated_hour():
+    write_tables(FOLDER, flat_day(LONG_DAY) | lacking(2, LONG_DAY))
+    assert "or 0" not in only_problem(LONG_DAY).remedy
 
 
 def load_book(values):
     rows = [[DAY, n, "ACME", "PSEG", value] for n, value in enumerate(values, 1)]
-    write_tables(FOLDER, flat_day() | {"rt_load": []})
     return book_of([["date", "hour_ending", "lse", "zone", "load_mw"], *rows])
 
 
+def reading_of(content):
+    return read("rt_load", {"rt_load.xlsx": content})
+
+
 def assert_flat_once_saved(content):
-    (FOLDER / "rt_load.xlsx").write_bytes(content)
-    result = settle(DAY)
-    assert (sum(result.statement.amount_usd), result.warnings) == (24 * 120 * 50, ())
+    reading = reading_of(content)
+    assert (reading.column("load_mw"), reading.problems, reading.warnings) == ([120] * 24, "", "")
 
 
 def only_warning(book):
+    write_tables(FOLDER, flat_day() | {"rt_load": []})
     (FOLDER / "rt_load.xlsx").write_bytes(saved(book))
     (warning,) = settle(DAY).warnings
     return str(warning)
@@ -239,6 +274,7 @@ def only_warning(book):
 
 def test_formulas_are_one_problem_until_they_are_calculated():
     content = saved(load_book(["=2*60"] * 24))
+    write_tables(FOLDER, flat_day() | {"rt_load": []})
     (FOLDER / "rt_load.xlsx").write_bytes(content)
     assert "Ctrl+Alt+F9" in only_problem().remedy
 

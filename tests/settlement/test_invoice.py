@@ -11,6 +11,7 @@ from prd_settle.api import settled_day
 from prd_settle.config import Config
 from prd_settle.inputs import SHOWN_TERMS
 from prd_settle.settlement.invoice_tables import COLUMNS
+from tests import days
 from tests.days import (
     LONG_DAY,
     amounts,
@@ -21,6 +22,7 @@ from tests.days import (
     write_tables,
 )
 from tests.settlement.test_properties import compute
+from tests.together import case
 
 DAY = "2025-07-15"
 ENERGY = {("ACME", n): 0 for n in (1205, 1210, 1215, 1220, 1225, 1370, 1375)}
@@ -93,40 +95,64 @@ def ctr_lapses(tables):
     rates[0]["ctr_credit_rate"] = ""
 
 
-@pytest.mark.parametrize(
-    ("change", "lacking"),
-    [
-        (lapse("line_rates"), {1100: "rate"}),
-        (blank("line_rates", "rate"), {1100: "rate"}),
-        (lambda tables: tables.pop("line_rates"), {1100: "rate"}),
-        (lapse("peak_loads"), {1100: "nspl_mw", 1610: "plc_mw", 2630: "plc_mw"}),
-        (
-            lapse("capacity_rates"),
-            dict.fromkeys((1610, 9001, 9002), "capacity_price") | {2630: "ctr_credit_rate"},
-        ),
-        (ctr_lapses, {2630: "ctr_credit_rate"}),
-        (
-            blank("capacity_rates", "scaling_factor"),
-            dict.fromkeys((1610, 2630, 9001), "scaling_factor"),
-        ),
-        (lapse("prd_commitments"), dict.fromkeys((9001, 9002), "base_auction_mw")),
-        (drop("prd_registrations", "loss_factor"), {9002: "loss_factor"}),
-        (
-            lambda tables: tables["prd_commitments"][0].update(third_auction_mw=1),
-            dict.fromkeys((9001, 9002), "third_auction_share"),
-        ),
-    ],
-)
-def test_a_missing_term_leaves_out_its_lines_and_no_others(change, lacking):
-    tables = invoiced_day(DAY)
-    change(tables)
-    result = compute(DAY, tables)
-    assert amounts(result) == ENERGY | {k: usd for k, usd in WORKED.items() if k[1] not in lacking}
-    assert dict(zip(result.left_out.line_item, result.left_out.term, strict=True)) == lacking
+# A change to the worked day, and the term that each line then lacks. Each has a zone to itself.
+MISSING = {
+    "AECO": (lapse("line_rates"), {1100: "rate"}),
+    "APS": (blank("line_rates", "rate"), {1100: "rate"}),
+    "ATSI": (lapse("peak_loads"), {1100: "nspl_mw", 1610: "plc_mw", 2630: "plc_mw"}),
+    "COMED": (
+        lapse("capacity_rates"),
+        dict.fromkeys((1610, 9001, 9002), "capacity_price") | {2630: "ctr_credit_rate"},
+    ),
+    "DAY": (ctr_lapses, {2630: "ctr_credit_rate"}),
+    "DEOK": (
+        blank("capacity_rates", "scaling_factor"),
+        dict.fromkeys((1610, 2630, 9001), "scaling_factor"),
+    ),
+    "DOM": (lapse("prd_commitments"), dict.fromkeys((9001, 9002), "base_auction_mw")),
+    "DPL": (drop("prd_registrations", "loss_factor"), {9002: "loss_factor"}),
+    "JCPL": (
+        lambda tables: tables["prd_commitments"][0].update(third_auction_mw=1),
+        dict.fromkeys((9001, 9002), "third_auction_share"),
+    ),
+}
+
+
+@pytest.fixture(scope="module")
+def with_missing_terms():
+    """Each zone has an LSE, a provider and a PRD that are named after it."""
+    market = {}
+    for zone, (change, _) in MISSING.items():
+        tables = invoiced_day(DAY)
+        change(tables)
+        names = {"BGE": zone} | {name: f"{name} {zone}" for name in ("ACME", "FLEXCO", "F1")}
+        for table, rows in tables.items():
+            renamed = ({k: names.get(v, v) for k, v in row.items()} for row in rows)
+            market.setdefault(table, {}).update({str(row): row for row in renamed})
+    market = {table: list(rows.values()) for table, rows in market.items()}
+    market["bor_rates"][0] |= {"west_deviation_adder": 0, "west_reliability_adder": 0}
+    return compute(DAY, market)
+
+
+def assert_left_out(result, lacking, zone="BGE", suffix=""):
+    own = {f"{name}{suffix}": name for name in ("ACME", "FLEXCO")}
+    found = {(own[a], line): usd for (a, line), usd in amounts(result).items() if a in own}
+    assert found == ENERGY | {k: usd for k, usd in WORKED.items() if k[1] not in lacking}
+    left_out = result.left_out[result.left_out.zone == zone]
+    assert dict(zip(left_out.line_item, left_out.term, strict=True)) == lacking
     for line, term in lacking.items():
         assert any(str(line) in w.cause and term in w.cause for w in result.warnings)
-    listed = set(result.statement.query("account == 'ACME'").lines_left_out.fillna(""))
+    listed = set(result.statement.query(f"account == 'ACME{suffix}'").lines_left_out.fillna(""))
     assert listed == {" ".join(str(line) for line in sorted(lacking) if line < 9000)}
+
+
+@pytest.mark.parametrize("zone", MISSING)
+def test_a_missing_term_leaves_out_its_lines_and_no_others(with_missing_terms, zone):
+    assert_left_out(with_missing_terms, MISSING[zone][1], zone, f" {zone}")
+
+
+def test_so_does_a_missing_table():
+    assert_left_out(compute(DAY, invoiced_day(DAY) | {"line_rates": []}), {1100: "rate"})
 
 
 def test_an_hour_with_no_rate_leaves_the_line_out_whole_and_so_do_rates_of_other_days():
@@ -202,19 +228,22 @@ def deal(day=DAY, **terms):
     return series(day, **usual | terms)
 
 
+@pytest.fixture(scope="module")
+def base():
+    return flat_day()
+
+
 @pytest.mark.parametrize(
-    ("table", "rows"),
+    "case",
     [
-        ("bilaterals", deal(pnode_id=8)),
-        ("bilaterals", deal(pnode_id=8, market="rt")),
-        ("reconciled_load", series(DAY, lse="ACME", zone="PSEG", difference_mwh=1, pnode_id=8)),
-        ("da_demand", series(DAY, lse="V", zone="PSEG", fixed_mw=0, increment_mw=1, pnode_id=8)),
+        case(bilaterals=deal(days.DAY, pnode_id=8)),
+        case(bilaterals=deal(days.DAY, pnode_id=8, market="rt")),
+        case(reconciled_load=series(lse="ACME", zone="PSEG", difference_mwh=1, pnode_id=8)),
+        case(da_demand_v=series(lse="V", zone="PSEG", fixed_mw=0, increment_mw=1, pnode_id=8)),
     ],
 )
-def test_a_missing_price_stops_the_day(table, rows):
-    tables = flat_day(DAY)
-    tables[table] = tables.get(table, []) + rows
-    assert "pnode 8 has no" in refusal(tables)
+def test_a_missing_price_stops_the_day(outcome):
+    assert any("pnode 8 has no" in problem.cause for problem in outcome.problems)
 
 
 def test_a_day_ahead_bilateral_needs_no_real_time_price_and_an_early_one_is_warned_of():
@@ -226,19 +255,25 @@ def test_a_day_ahead_bilateral_needs_no_real_time_price_and_an_early_one_is_warn
     assert "Before 2018-11-01" in said(result)
 
 
-@pytest.mark.parametrize(
-    ("rival", "cause"),
-    [
-        ([{"start_date": DAY, "rate": 2}], "has rate 2, but 1"),
-        (series(DAY, rate=2), "has a rate for an hour, and another for a period"),
-        ([{"start_date": DAY, "rate": 1, "zone": "PS", "basis": "da_demand"}], "but load in"),
-        (series(DAY, line_item=1100, rate=1, per="MW-day"), "for an hour, but per MW-day"),
-    ],
-)
-def test_rates_that_contradict_each_other(rival, cause):
+def test_two_rates_for_one_day():
     line = {"line_item": 1340, "per": "MWh"}
-    rates = [JULY | line | {"rate": 1}, *(line | row for row in rival)]
-    assert cause in refusal(flat_day(DAY) | {"line_rates": rates})
+    rates = [JULY | line | {"rate": 1}, line | {"start_date": DAY, "rate": 2}]
+    assert "has rate 2, but 1" in refusal(flat_day(DAY) | {"line_rates": rates})
+
+
+def test_rates_that_contradict_each_other():
+    rivals = {
+        1360: (series(DAY, rate=2), "has a rate for an hour, and another for a period"),
+        1340: ([{"start_date": DAY, "rate": 1, "zone": "PS", "basis": "da_demand"}], "but load in"),
+        1320: (series(DAY, line_item=1100, rate=1, per="MW-day"), "for an hour, but per MW-day"),
+    }
+    rates = [
+        {"line_item": line, "per": "MWh"} | row
+        for line, (rival, _) in rivals.items()
+        for row in (JULY | {"rate": 1}, *rival)
+    ]
+    report = refusal(flat_day(DAY) | {"line_rates": rates})
+    assert [cause for _, cause in rivals.values() if cause not in report] == []
 
 
 def test_periods_may_overlap_where_they_agree():

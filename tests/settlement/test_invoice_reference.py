@@ -137,9 +137,9 @@ def exact(*values):
 @pytest.mark.parametrize(
     ("seed", "days"),
     [
-        (1, ["2024-02-29"]),
+        pytest.param(1, ["2024-02-29"], marks=pytest.mark.long),
         (2, [LONG_DAY]),
-        (3, [SHORT_DAY]),
+        pytest.param(3, [SHORT_DAY], marks=pytest.mark.long),
         (4, ["2025-05-31", "2025-06-01"]),
         (5, ["2024-12-31", "2025-01-01"]),
     ],

@@ -23,6 +23,7 @@ from tests.days import (
     write_tables,
 )
 from tests.settlement import reference
+from tests.sweeps import sweep
 
 PNODES = (11, 12, 13)
 MARKETS = [(1, DAY), (2, LONG_DAY), (3, SHORT_DAY)]
@@ -73,7 +74,11 @@ def compute(day, tables, **options):
     return prd_settle.compute(day, frames, **options)
 
 
-@pytest.mark.parametrize(("seed", "reading"), list(enumerate(reference.READINGS)))
+READINGS = list(enumerate(reference.READINGS))
+
+
+# The sample has each price test, each cap and each length of day.
+@pytest.mark.parametrize(("seed", "reading"), sweep(READINGS, READINGS[::4]))
 def test_agrees_with_exact_fractions(seed, reading):
     day = MARKETS[seed % 3][1]
     tables = random_market(seed, day)
@@ -92,7 +97,7 @@ def test_agrees_with_exact_fractions(seed, reading):
     assert Fraction(result.reading_range_usd) == max(totals) - min(totals) > 0
 
 
-@pytest.mark.parametrize(("seed", "day"), MARKETS[:2])
+@pytest.mark.parametrize(("seed", "day"), sweep(MARKETS[:2], [MARKETS[1]]))
 def test_row_order_does_not_change_a_byte(cli, tmp_path, seed, day):
     tables = random_market(seed, day)
     shuffled = {name: random.Random(0).sample(rows, len(rows)) for name, rows in tables.items()}
@@ -106,7 +111,7 @@ def test_row_order_does_not_change_a_byte(cli, tmp_path, seed, day):
     assert written[0] == written[1]
 
 
-@pytest.mark.parametrize(("seed", "day"), MARKETS[1:])
+@pytest.mark.parametrize(("seed", "day"), sweep(MARKETS[1:], [MARKETS[2]]))
 def test_splitting_a_bid_changes_nothing(seed, day):
     tables = random_market(seed, day)
     split = []

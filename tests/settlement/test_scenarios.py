@@ -7,20 +7,42 @@ from pathlib import Path
 import pytest
 
 from tests.days import DAY, read_rows
+from tests.together import Case
 
-SCENARIOS = Path(__file__).parent.parent / "scenarios"
+ROOT = Path(__file__).parent.parent / "scenarios"
+SCENARIOS = {
+    path.parent.name: tomllib.loads(path.read_text(encoding="utf-8"))
+    for path in sorted(ROOT.glob("*/scenario.toml"))
+}
+ALONE = [name for name in SCENARIOS if SCENARIOS[name].keys() & {"options", "without", "alone"}]
 
 
-@pytest.mark.parametrize("name", sorted(p.parent.name for p in SCENARIOS.glob("*/scenario.toml")))
-def test_scenario(cli, tmp_path, name):
-    folder, given, out = SCENARIOS / name, tmp_path / "input", tmp_path / "out"
-    scenario = tomllib.loads((folder / "scenario.toml").read_text(encoding="utf-8"))
-    shutil.copytree(SCENARIOS / "base", given)
+def input_files(name):
+    return [file for file in (ROOT / name).glob("*.csv") if not file.name.startswith("expected_")]
+
+
+def assert_as_expected(name, results):
+    """`results` gives the rows of a file."""
+    expected_files = list((ROOT / name).glob("expected_*.csv"))
+    assert expected_files
+    for file in expected_files:
+        expected = read_rows(file)
+        rows = results(file.name.removeprefix("expected_"))
+        found = [{column: row[column] for column in expected[0]} for row in rows]
+        if file.name == "expected_statement.csv":
+            assert found == expected
+        for row in expected:
+            assert row in found
+
+
+@pytest.mark.parametrize("name", ALONE)
+def test_scenario_by_itself(cli, tmp_path, name):
+    scenario, given, out = SCENARIOS[name], tmp_path / "input", tmp_path / "out"
+    shutil.copytree(ROOT / "base", given)
     for file in scenario.get("without", []):
         (given / file).unlink()
-    for file in folder.glob("*.csv"):
-        if not file.name.startswith("expected_"):
-            shutil.copy(file, given)
+    for file in input_files(name):
+        shutil.copy(file, given)
 
     options = ["--out", out, "--format", "csv", *scenario.get("options", [])]
     run = cli("compute", "--day", DAY, "--input", given, *options)
@@ -34,13 +56,27 @@ def test_scenario(cli, tmp_path, name):
         return
     assert run.status == 0
     assert run.err.count("Warning: ") == len(scenario.get("warns", []))
-    expected_files = list(folder.glob("expected_*.csv"))
-    assert expected_files
-    for file in expected_files:
-        expected = read_rows(file)
-        rows = read_rows(out / file.name.removeprefix("expected_"))
-        found = [{column: row[column] for column in expected[0]} for row in rows]
-        if file.name == "expected_statement.csv":
-            assert found == expected
-        for row in expected:
-            assert row in found
+    assert_as_expected(name, lambda file: read_rows(out / file))
+
+
+def tables(name):
+    return {file.stem: read_rows(file) for file in input_files(name)}
+
+
+@pytest.fixture(scope="module")
+def base():
+    return tables("base")
+
+
+@pytest.mark.parametrize(
+    ("name", "case"),
+    [pytest.param(n, Case(tables(n), {}), id=n) for n in SCENARIOS if n not in ALONE],
+)
+def test_scenario(name, outcome):
+    stops, warns = (SCENARIOS[name].get(key, []) for key in ("stops", "warns"))
+    for expected, said in ((stops, outcome.problems), (warns, outcome.warnings)):
+        assert [words for words in expected if words not in "\n".join(map(str, said))] == [], said
+    assert len(outcome.problems) == len(stops), outcome.problems
+    if not stops:
+        assert len(outcome.warnings) == len(warns), outcome.warnings
+        assert_as_expected(name, outcome.written.get)
