@@ -34,8 +34,9 @@ demo: .venv/installed
 test: lint compiled
 	$(BIN)/pytest --quiet --numprocesses auto
 
-# The rest of each sweep, of which `make test` runs a sample.
+# The rest of each sweep, of which `make test` runs a sample, and the types as on this system.
 test-long: compiled
+	$(BIN)/mypy
 	$(BIN)/pytest --quiet --numprocesses auto -m long
 
 # Where PYTHONDONTWRITEBYTECODE is set, each process that a test starts would compile the package.
@@ -48,10 +49,9 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports
 	@$(MAKE) --no-print-directory --jobs 2 lint-types lint-sql
 
-# The second pass finds what Windows lacks of the standard library, so it reads no other library.
+# As on Windows, which lacks parts of the standard library. The tests show what this system lacks.
 lint-types:
-	$(BIN)/mypy
-	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32 --config-file= --no-site-packages --ignore-missing-imports --package prd_settle
+	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32
 
 lint-sql:
 	$(BIN)/sqlfluff lint --processes 0 sql
