@@ -58,7 +58,7 @@ def _find_wants(data: Tables, options: Mapping[date, Options]) -> bool:
     """Make `wanting` and `absent_line_rates`, if the days leave out any line as they are."""
     schema = database.scalar(data.con, "select current_schema()")
     with database.workspace(data.con, schema) as trial:
-        check_days(Tables(trial, data.days, lambda: data.faults, data.sources), options)
+        check_days(Tables(trial, data.days, data.faults, data.sources), options)
         if not database.scalar(trial, "select count(*) from left_out"):
             return False
         trial.execute(

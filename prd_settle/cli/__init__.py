@@ -71,7 +71,7 @@ def main(arguments: list[str] | None = None) -> None:
         # Collecting garbage while pandas loads, and again at exit, takes a fifth of a short run.
         gc.set_threshold(1_000_000)
         atexit.register(gc.freeze)
-        # A query that ends would otherwise wait 5 ms for the thread that is importing pandera.
+        # A query that ends would otherwise wait up to 5 ms for a thread that is running Python.
         sys.setswitchinterval(0.0002)
         # NumPy's idle threads would otherwise spin on the other cores for a tenth of a second.
         os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")

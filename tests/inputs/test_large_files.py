@@ -1,21 +1,17 @@
 """The quick paths for large files give what reading row by row gives."""
 
-import threading
 from datetime import date
-from functools import partial
 from unittest.mock import Mock
 
 import pytest
 
-from prd_settle import InputError, compute
 from prd_settle.config import Config
 from prd_settle.database import scalar
 from prd_settle.inputs import read_tables
 from prd_settle.inputs.files import lines
 from prd_settle.inputs.rows import validation
 from prd_settle.inputs.tables import ALL_TABLES
-from prd_settle.settlement import engine
-from tests.days import DAY, flat_day, starts, utc, write_tables
+from tests.days import DAY, starts, utc
 from tests.inputs.reading import read
 from tests.inputs.test_plain_files import row_by_row
 
@@ -68,38 +64,18 @@ def test_rows_keep_their_numbers_when_threads_share_the_file(name):
     assert reading.column("source_row") == reading.column("lmp")
 
 
-@pytest.fixture
-def late_validation(monkeypatch):
-    """Holds validation back until the day's positions are worked out. Gives a setter for it."""
-    is_due, find = threading.Event(), engine.findings_by_day
+def test_only_a_table_with_a_doubtful_row_goes_to_pandera(monkeypatch):
+    schemas = Mock(wraps=validation._schema)
+    monkeypatch.setattr(validation, "_schema", schemas)
 
-    def release_then_find(*args, **options):
-        is_due.set()
-        return find(*args, **options)
+    def reading(load):
+        text = f"interval_start_utc,lse,zone,fixed_mw\n{utc(starts()[0])},ACME,PSEG,{load}\n"
+        return read("da_demand", {"da_demand.csv": text})
 
-    def when_due(validate, *args):
-        assert is_due.wait(60)
-        validate(*args)
-
-    def use(validate):
-        monkeypatch.setattr(validation, "validate", partial(when_due, validate))
-
-    monkeypatch.setattr(engine, "findings_by_day", release_then_find)
-    return use
-
-
-def test_a_bad_row_stops_the_day_however_late_validation_finds_it(tmp_path, late_validation):
-    late_validation(validation.validate)
-    tables = flat_day()
-    tables["da_demand"][3]["fixed_mw"] = -1
-    with pytest.raises(InputError, match=r"row 5: fixed_mw is -1, but cannot be negative"):
-        compute(DAY, write_tables(tmp_path, tables))
-
-
-def test_no_result_is_given_if_validation_itself_fails(tmp_path, late_validation):
-    late_validation(Mock(side_effect=MemoryError))
-    with pytest.raises(MemoryError):
-        compute(DAY, write_tables(tmp_path, flat_day()))
+    assert reading(0).column("fixed_mw") == [0]
+    assert not schemas.called
+    assert "fixed_mw is -0.000001, but cannot be negative" in str(reading("-0.000001").problems)
+    assert schemas.call_count == 1
 
 
 @pytest.mark.parametrize(("accounts", "megabytes"), [(1, 512), (12_500, 12_500 * 24 // 500)])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import csv
+import json
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
@@ -172,8 +173,8 @@ class _SiftedGrid(TextGrid):
             raise
 
     def _line_numbers(self, con: Connection, header_row: int, last: int) -> str:
-        con.register("line_numbers", {"line": self._numbers[header_row:last]})
-        return "line_numbers"
+        numbers = json.dumps(self._numbers[header_row:last].tolist())  # an array would load pandas
+        return f"(select unnest(from_json('{numbers}', '[\"bigint\"]')) as line)"
 
 
 def _is_utf8(text: bytes) -> bool:

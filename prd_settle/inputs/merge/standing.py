@@ -36,15 +36,12 @@ def tables_of(typed: TypedRows, days: date | Sequence[date] | None, config: Conf
         of_merging, replaced, outcomes = _fill(con, typed, days, config)
         counts = (f"(select count(*) from {name})" for name in typed.tables)
         typed.make_room(database.scalar(con, f"select {' + '.join(['0', *counts])}"))
-
-        def faults() -> list[Fault]:
-            every = (
-                *without_void(con, typed.faults, outcomes),
-                *of_merging,
-                *(Fault(w, "", is_warning=True) for w in unused_files(typed.sources)),
-            )
-            return [kept for fault in every for kept in _that_count(fault, days, replaced)]
-
+        every = (
+            *without_void(con, typed.faults, outcomes),
+            *of_merging,
+            *(Fault(w, "", is_warning=True) for w in unused_files(typed.sources)),
+        )
+        faults = [kept for fault in every for kept in _that_count(fault, days, replaced)]
         return Tables(con, days, faults, typed.sources, stack.pop_all())
 
 

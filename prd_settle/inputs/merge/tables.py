@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cached_property
 from typing import TYPE_CHECKING, Self
 
 from prd_settle import database
@@ -32,7 +31,7 @@ class Tables:
 
     con: Connection
     days: tuple[date, ...]
-    find_faults: Callable[[], list[Fault]] = list
+    faults: list[Fault] = field(default_factory=list)
     sources: tuple[Source, ...] = ()
     held: ExitStack = field(default_factory=ExitStack)  # what is closed with these tables
 
@@ -40,11 +39,6 @@ class Tables:
     def day(self) -> date | None:
         """The day, if there is just one."""
         return self.days[0] if len(self.days) == 1 else None
-
-    @cached_property
-    def faults(self) -> list[Fault]:
-        """All that is wrong. The first use waits for validation, so queries do well to go first."""
-        return self.find_faults()
 
     @property
     def problems(self) -> list[Problem]:

@@ -61,7 +61,6 @@ class Reader:
     sources: dict[tuple[str, str], Source] = field(default_factory=dict)
     tables: frozenset[str] = frozenset()
     pnodes: frozenset[int] | None = None
-    after_sieve: dict[Path | None, Callable[[], None]] = field(default_factory=dict)
     put_off: set[Path | None] = field(default_factory=set)
     unused: dict[str, Unused] = field(default_factory=dict)
     pages: list[PageRead] = field(default_factory=list)
@@ -243,9 +242,9 @@ class Reader:
                 days = filling.days_of_refused(self.con, grid, intake, self.config, self._scratch)
                 self._refuse(item, table, problems, days)
             else:
-                sifted = self._sifted(grid, layout)
-                self.after_sieve.get(item.on_disk, lambda: None)()
-                self._type_rows(sifted, item, intake)
+                if item.on_disk:
+                    self.checksums.start(item.on_disk)
+                self._type_rows(self._sifted(grid, layout), item, intake)
                 return
         except UnreadableError as error:
             self._refuse(item, table, [error.about(item.name)])
@@ -267,8 +266,6 @@ class Reader:
         layout = intake.layout
         pnodes = self.pnodes if layout.table.is_prices and "pnode_id" in layout.columns else None
         remarks = load_raw(self.con, grid, layout, pnodes, self._scratch)
-        if item.on_disk and not remarks.cut_short:
-            self.checksums.start(item.on_disk)
         if any(zones_in_title(note) or edges_in_title(note) for note in remarks.notes):
             intake = replace(intake, layout=self._with_notes(grid, item, layout, remarks.notes))
         rows = filling.type_rows(self.con, grid, intake, remarks, self.config)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Collection, Mapping, Sequence
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -18,7 +18,7 @@ from prd_settle.inputs.files import discovery
 from prd_settle.inputs.files.checksums import Checksums
 from prd_settle.inputs.files.opening import Opener
 from prd_settle.inputs.files.records import FrameGrid
-from prd_settle.inputs.rows import cells, drafts, periods, pnode_names
+from prd_settle.inputs.rows import cells, drafts, periods, pnode_names, validation
 from prd_settle.inputs.rows.header_faults import setting_problems
 from prd_settle.inputs.rows.pages import missing_pages
 from prd_settle.inputs.rows.reader import Reader
@@ -35,7 +35,6 @@ if TYPE_CHECKING:
 
 # A folder or file, or tables by name, each a DataFrame or a file.
 Location: TypeAlias = "str | os.PathLike[str] | Mapping[str, pd.DataFrame | str | os.PathLike[str]]"
-_LARGE_BYTES = 100_000_000
 
 
 def read_rows(
@@ -53,22 +52,16 @@ def read_rows(
         typed = on_failure.enter_context(TypedRows(Findings(tuple(t.name for t in tables), (), ())))
         if first and first == last:
             typed.expect_one_day()
-        # Importing pandera holds Python's lock, which the sieve needs often. So beside a large
-        # price file the other core takes its checksum first, and imports once it is sifted.
-        large = _large_price_files(items, tables)
-        for path in large:
-            checksums.start(path)
-        if not large:
-            typed.load_validator()
         with database.workspace(typed.con) as con:
             con.execute(database.sql_text("cells"))
             opener = Opener(con, typed.scratch, config.encoding)
             reader = Reader(con, opener, checksums, config, first, last)
-            reader.after_sieve = dict.fromkeys(large[:1], typed.load_validator)
             _read_all(reader, items, tables)
             reader.faults.found += missing_pages(con, reader.pages)
             sources = _with_drafts(reader, tables)
-        typed.validate(reader.faults)
+            for table in tables:
+                validation.validate(con, table, reader.faults)
+        typed.faults = tuple(reader.faults.found)
         checksums.keep_only(Path(source.path) for source in sources if source.rows)
         typed.sources = tuple(_measured(s, checksums) for s in sources)
         on_failure.pop_all()
@@ -115,18 +108,6 @@ def _feed_of_key(name: str) -> Feed:
     if feed := feed_named(name):
         return feed
     raise InputError(Problem(f"{name!r} is not a table.", f"Use one of: {', '.join(ALL_TABLES)}."))
-
-
-def _large_price_files(
-    items: list[tuple[Item, discovery.Found | FrameGrid]], tables: Sequence[Table]
-) -> list[Path]:
-    """Those that their names and sizes show, the largest first."""
-    prices, sizes = {table.name for table in tables if table.is_prices}, {}
-    for item, _ in items:
-        if item.on_disk and item.feed and prices.intersection(item.feed.tables):
-            with suppress(OSError):  # reading it will say so
-                sizes[item.on_disk] = item.on_disk.stat().st_size
-    return sorted((p for p in sizes if sizes[p] >= _LARGE_BYTES), key=lambda path: -sizes[path])
 
 
 def _read_all(

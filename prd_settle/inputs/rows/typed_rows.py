@@ -1,20 +1,14 @@
 """The database that holds the rows once they are read: its memory, its cores, and their faults."""
 
-import importlib
 import tempfile
-from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
 from pathlib import Path
 from typing import Self
 
 from prd_settle import database
-from prd_settle.inputs.faults import Fault, Faults
-from prd_settle.inputs.rows import validation
+from prd_settle.inputs.faults import Fault
 from prd_settle.inputs.rows.sources import Source, explain_stop
-from prd_settle.inputs.tables import ALL_TABLES
 
 MEMORY_MB = 512  # past this DuckDB works from scratch files
 _MOST_MEMORY_MB = 4096
@@ -32,15 +26,10 @@ class Findings:
 
 
 class TypedRows:
-    """The rows of every file, in `typed_<table>`, before any day's duplicates are settled.
-
-    They are validated beside whatever is done with them next. Asking for `faults` waits for that.
-    """
+    """The rows of every file, in `typed_<table>`, before any day's duplicates are settled."""
 
     def __init__(self, findings: Findings) -> None:
-        self.tables, self.sources = findings.tables, findings.sources
-        self._find_faults: Callable[[], Iterable[Fault]] = lambda: findings.faults
-        self._aside = ThreadPoolExecutor(1)
+        self.tables, self.sources, self.faults = findings.tables, findings.sources, findings.faults
         self.is_one_day = False
         self._scratch = tempfile.TemporaryDirectory(
             prefix="prd-settle-", ignore_cleanup_errors=True
@@ -48,26 +37,6 @@ class TypedRows:
         self.scratch = Path(self._scratch.name)
         self.con = database.connect(self.scratch / "spill", memory_limit=f"{MEMORY_MB}MB")
         database.plan_quickly(self.con)
-
-    @cached_property
-    def faults(self) -> tuple[Fault, ...]:
-        """All that reading and validation found."""
-        return tuple(self._find_faults())
-
-    def load_validator(self) -> None:
-        """Begin to import pandera, which takes as long as a large file's queries."""
-        self._aside.submit(importlib.import_module, "pandera.pandas")
-
-    def validate(self, faults: Faults) -> None:
-        """Begin to check every row, adding to the faults of reading."""
-
-        def check(names: Sequence[str]) -> list[Fault]:
-            with database.workspace(self.con) as con:
-                for name in names:
-                    validation.validate(con, ALL_TABLES[name], faults)
-            return faults.found
-
-        self._find_faults = self._aside.submit(check, self.tables).result
 
     def days(self, *tables: str) -> list[date]:
         """The days that any of these tables has rows for."""
@@ -92,7 +61,6 @@ class TypedRows:
 
     def close(self) -> None:
         """Free the memory and the scratch files."""
-        self._aside.shutdown(cancel_futures=True)
         self.con.close()
         self._scratch.cleanup()
 

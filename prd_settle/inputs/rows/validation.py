@@ -1,8 +1,12 @@
-"""Checking typed rows against their table's declaration, with pandera."""
+"""Checking typed rows against their table's declaration, with pandera.
+
+A query first passes the rows that are plainly sound. Where all are, pandas and pandera are never
+imported, which saves a third of a small day's run.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -32,16 +36,16 @@ _HOW_TO_WRITE = {
 
 def validate(con: Connection, table: Table, faults: Faults) -> None:
     """Note every row of `typed_<table>` that breaks a rule, with the days that it is for."""
-    first, last = con.execute(f"select min(rowid), max(rowid) from typed_{table.name}").fetchall()[
-        0
-    ]
+    tests = _tests(con, table)
+    doubtful = f"typed_{table.name} where not ({' and '.join(_plainly_sound(table, tests))})"
+    first, last = con.execute(f"select min(rowid), max(rowid) from {doubtful}").fetchall()[0]
     if first is None:
         return
-    schema = _schema(table)
+    schema = _schema(table, tests)
     first_formulas: dict[tuple[str, str], Problem] = {}  # a column's formulas are one cause
     for start in range(first, last + 1, ROWS_AT_A_TIME):
-        chunk = f"typed_{table.name} where rowid between {start} and {start + ROWS_AT_A_TIME - 1}"
-        failures = _failures(schema, _checked_columns(con, table, chunk))
+        chunk = f"{doubtful} and rowid between {start} and {start + ROWS_AT_A_TIME - 1}"
+        failures = _failures(schema, _checked_columns(con, table, tests, chunk))
         if not failures:
             continue
         pnode = "pnode_id" if table.is_prices else "null"
@@ -69,34 +73,61 @@ def _bounds(column: Column) -> tuple[Decimal | int, Decimal | int]:
     )
 
 
-def _schema(table: Table) -> pa.DataFrameSchema:
+def _tests(con: Connection, table: Table) -> dict[str, str]:
+    """What must be true across a row's cells, as SQL, by the name of the check."""
+
+    def values(column: str) -> list[Any]:
+        query = f"select distinct {column} from typed_{table.name} where {column} is not null"
+        return [value for (value,) in con.execute(query).fetchall()]
+
+    tests = {"read": "unreadable is null and misfit is null"}
+    for n, rule in enumerate(table.rules):
+        broken = rule.broken if isinstance(rule.broken, str) else rule.broken(values)
+        tests[f"rule {n}"] = f"({broken}) is not true"
+    return tests
+
+
+def _is_number(column: Column) -> bool:
+    return column.kind in (Kind.NUMBER, Kind.INTEGER)
+
+
+def _is_needed(column: Column) -> bool:
+    return column.required and not column.blank_ok
+
+
+def _plainly_sound(table: Table, tests: Mapping[str, str]) -> Iterator[str]:
+    """Conditions that together leave `_schema` nothing to find."""
+    yield from tests.values()
+    for column in table.columns:
+        if _is_needed(column):
+            yield f"{quoted(column.name)} is not null"
+        if _is_number(column):
+            low, high = _bounds(column)
+            yield f"({quoted(column.name)} between {low} and {high}) is not false"
+
+
+def _schema(table: Table, tests: Iterable[str]) -> pa.DataFrameSchema:
     import pandera.pandas as pa
 
-    columns = {"is_read": pa.Column(checks=pa.Check.eq(True, error="read"))}
+    columns = {name: pa.Column(checks=pa.Check.eq(True, error=name)) for name in tests}
     for column in table.columns:
-        is_number = column.kind in (Kind.NUMBER, Kind.INTEGER)
-        needed = column.required and not column.blank_ok
-        if is_number or needed:
+        if _is_number(column) or _is_needed(column):
             low, high = map(float, _bounds(column))
-            checks = [pa.Check.in_range(low, high, error="range")] if is_number else []
-            columns[column.name] = pa.Column(checks=checks, nullable=not needed, required=False)
-    rules = [
-        pa.Check(lambda rows, rule=rule: ~rule.broken(rows), error=f"rule {n}", ignore_na=False)
-        for n, rule in enumerate(table.rules)
-    ]
-    return pa.DataFrameSchema(columns, checks=rules)
+            checks = [pa.Check.in_range(low, high, error="range")] if _is_number(column) else []
+            columns[column.name] = pa.Column(checks=checks, nullable=not _is_needed(column))
+    return pa.DataFrameSchema(columns)
 
 
-def _checked_columns(con: Connection, table: Table, chunk: str) -> pd.DataFrame:
+def _checked_columns(
+    con: Connection, table: Table, tests: Mapping[str, str], chunk: str
+) -> pd.DataFrame:
     """The rows as pandera takes them. Floats serve to compare; the stored values stay exact."""
-    cells = ["rowid", "unreadable is null and misfit is null as is_read"]
+    cells = ["rowid", *(f"{test} as {quoted(name)}" for name, test in tests.items())]
     for column in table.columns:
         name = quoted(column.name)
-        if column.kind in (Kind.NUMBER, Kind.INTEGER):
+        if _is_number(column):
             cells.append(f"{name}::double as {name}")
-        elif table.rules:
-            cells.append(name)
-        elif column.required:  # all that matters of text is that it is there
+        elif _is_needed(column):  # all that matters of text is that it is there
             cells.append(f"if({name} is null, null, 1)::double as {name}")
     rows: pd.DataFrame = con.execute(f"select {', '.join(cells)} from {chunk}").df()
     return rows.set_index("rowid")
@@ -112,7 +143,7 @@ def _failures(schema: pa.DataFrameSchema, rows: pd.DataFrame) -> dict[int, set[t
     except SchemaErrors as errors:
         cases = errors.failure_cases[["index", "check", "column"]]
         for index, check, column in cases.itertuples(index=False, name=None):
-            failed.setdefault(int(index), set()).add((check, "" if "rule" in check else column))
+            failed.setdefault(int(index), set()).add((check, column))
     return failed
 
 

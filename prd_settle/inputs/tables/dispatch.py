@@ -67,7 +67,7 @@ LOAD_FORECAST = Table(
     timing=Timing.FIVE_MINUTE,
     rules=(
         RowRule(
-            lambda rows: (rows.load_mw < 0) & rows.bus.isna(),
+            "load_mw < 0 and bus is null",
             "load_mw {load_mw:g} is negative.",
             "Give 0 or more. Only the load of a single bus may be negative.",
         ),
@@ -113,7 +113,7 @@ UNITS = Table(
     time_optional=True,
     rules=(
         RowRule(
-            lambda rows: rows.min_mw > rows.max_mw,
+            "min_mw > max_mw",
             "min_mw {min_mw:g} is above max_mw {max_mw:g}.",
             "Correct one of them.",
         ),
@@ -208,7 +208,7 @@ BRANCH_OUTAGES = Table(
     key=("branch", "start_utc", "start_ept", "end_utc", "end_ept"),
     rules=(
         RowRule(
-            lambda rows: rows[["start_ept", "end_ept", "start_utc", "end_utc"]].isna().all(axis=1),
+            "coalesce(start_ept, end_ept, start_utc, end_utc) is null",
             "the outage of branch {branch} has no start and no end.",
             "Give start_ept and end_ept, or start_utc and end_utc.",
         ),

@@ -54,7 +54,7 @@ AREAS = Table(
     key=("area",),
     rules=(
         RowRule(
-            lambda rows: rows.price_cap <= rows.c1 + rows.c3,
+            "price_cap <= c1 + c3",
             "price_cap {price_cap:f} is not above the lowest offer, c1 + c3 = {c1:f} + {c3:f}.",
             "Correct one of them.",
         ),
@@ -85,7 +85,7 @@ TIES = Table(
     key=("from_area", "to_area"),
     rules=(
         RowRule(
-            lambda rows: rows.from_area == rows.to_area,
+            "from_area = to_area",
             "the tie joins {from_area} to itself.",
             "Correct one of its ends.",
         ),

@@ -3,9 +3,16 @@
 from collections.abc import Callable
 from dataclasses import replace
 from decimal import Decimal
-from typing import Any
 
-from prd_settle.inputs.tables.schema import Column, Kind, RowRule, Table, Timing, with_period
+from prd_settle.inputs.tables.schema import (
+    Column,
+    Kind,
+    RowRule,
+    Table,
+    Timing,
+    Values,
+    with_period,
+)
 from prd_settle.inputs.tables.settlement import LSE, OWN_PNODE, PNODE, ZONE, megawatts, peak
 from prd_settle.market import lines
 from prd_settle.market.lines import Basis, Line
@@ -91,16 +98,16 @@ CAPACITY_RATES = with_period(
 )
 
 
-def _where_line(rows: Any, test: Callable[[Line], bool]) -> Any:
-    """Marks the rows whose line passes the test."""
-    numbers = rows.line_item.dropna().unique()
-    return rows.line_item.isin([n for n in numbers if test(lines.describe(int(n)))])
+def _is_line(values: Values, test: Callable[[Line], bool]) -> str:
+    """SQL for whether a row's line passes the test."""
+    numbers = [n for n in values("line_item") if test(lines.describe(n))]
+    return f"list_contains({numbers}::bigint[], line_item)"
 
 
-def _has_basis(rows: Any, *, daily: bool) -> Any:
-    bases = [basis for basis in Basis if basis.is_daily == daily]
-    by_default = rows.basis.isna() & _where_line(rows, lambda line: line.basis in bases)
-    return rows.basis.isin([basis.value for basis in bases]) | by_default
+def _has_basis(values: Values, *, daily: bool) -> str:
+    bases = [basis.value for basis in Basis if basis.is_daily == daily]
+    by_default = _is_line(values, lambda line: line.basis in bases)
+    return f"if(basis is null, {by_default}, basis in {bases})"
 
 
 LINE_RATES = with_period(
@@ -139,32 +146,32 @@ LINE_RATES = with_period(
         time_optional=True,
         rules=(
             RowRule(
-                lambda rows: _where_line(rows, lambda line: not line.takes_rate),
+                lambda values: _is_line(values, lambda line: not line.takes_rate),
                 "line {line_item} has a formula of its own, and takes no rate from line_rates.",
                 "Delete the row, or give it another line_item.",
             ),
             RowRule(
-                lambda rows: (
-                    rows.basis.isna()
-                    & _where_line(rows, lambda line: line.takes_rate and not line.basis)
+                lambda values: (
+                    "basis is null and "
+                    + _is_line(values, lambda line: line.takes_rate and not line.basis)
                 ),
                 "line {line_item} has no usual basis, and the row gives none.",
                 f"Give a basis: one of {', '.join(Basis)}.",
             ),
             RowRule(
-                lambda rows: (
-                    rows["name"].isna() & _where_line(rows, lambda line: line.id not in lines.LINES)
+                lambda values: (
+                    "name is null and " + _is_line(values, lambda line: line.id not in lines.LINES)
                 ),
                 "line {line_item} is not known, and the row gives it no name.",
                 "Correct the id, or give the line a name.",
             ),
             RowRule(
-                lambda rows: (rows.per == "MWh") & _has_basis(rows, daily=True),
+                lambda values: f"per = 'MWh' and {_has_basis(values, daily=True)}",
                 "line {line_item} is charged on MW of peak load, but its rate is per MWh.",
                 "Give the rate per MW-day or MW-year, or give a basis such as load.",
             ),
             RowRule(
-                lambda rows: rows.per.isin(["MW-day", "MW-year"]) & _has_basis(rows, daily=False),
+                lambda values: f"per != 'MWh' and {_has_basis(values, daily=False)}",
                 "line {line_item} is charged on MWh, but its rate is per {per}.",
                 "Give the rate per MWh, or give a basis of nspl, plc or ucap.",
             ),
@@ -185,7 +192,7 @@ PRD_COMMITMENTS = with_period(
         key=("provider", "zone"),
         rules=(
             RowRule(
-                lambda rows: rows.start_date < PROVIDERS_PAID_SINCE.isoformat(),
+                f"start_date < '{PROVIDERS_PAID_SINCE}'",
                 "the commitment begins on {start_date:%Y-%m-%d}, but PJM has paid the PRD credit "
                 f"to the provider only since {PROVIDERS_PAID_SINCE}.",
                 f"Delete it, or begin it on {PROVIDERS_PAID_SINCE}: older rules are not built in.",

@@ -110,12 +110,12 @@ PRD_LOCATIONS = Table(
     in_force=("start_date", "end_date"),
     rules=(
         RowRule(
-            lambda rows: (rows.program == "prd") & rows.registration_id.isna(),
+            "program = 'prd' and registration_id is null",
             "{location_id} is in PRD, but names no registration.",
             "Give its prd_id as registration_id, or name another program.",
         ),
         RowRule(
-            lambda rows: rows.start_date > rows.end_date,
+            "start_date > end_date",
             "start_date {start_date:%Y-%m-%d} is after end_date {end_date:%Y-%m-%d}.",
             "Correct one of them.",
         ),
@@ -178,7 +178,7 @@ DR_BIDS = Table(
     time_optional=True,
     rules=(
         RowRule(
-            lambda rows: rows.max_down_hours < rows.min_down_hours,
+            "max_down_hours < min_down_hours",
             "max_down_hours {max_down_hours:g} is below min_down_hours {min_down_hours:g}.",
             "Correct one of them, or leave max_down_hours blank for no limit.",
         ),

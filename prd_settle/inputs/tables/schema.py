@@ -73,14 +73,17 @@ class Column:
         }.get(self.kind, "varchar")
 
 
+Values = Callable[[str], list[Any]]  # gives the different values that a column has
+
+
 @dataclass(frozen=True)
 class RowRule:
-    """A rule across a row's columns. `broken` takes a DataFrame and marks the rows that break it.
+    """A rule across a row's columns. `broken` is the SQL condition of a row that breaks it.
 
     `cause` may name the row's values in braces.
     """
 
-    broken: Callable[[Any], Any]
+    broken: str | Callable[[Values], str]
     cause: str
     remedy: str
 

@@ -203,17 +203,17 @@ PRD_REGISTRATIONS = Table(
     in_force=("start_date", "end_date"),
     rules=(
         RowRule(
-            lambda rows: (rows.provider_type == "LSE") & (rows.provider != rows.lse),
+            "provider_type = 'LSE' and provider != lse",
             "provider_type is LSE, but provider {provider} is not the lse {lse}.",
             "Correct the name, or give CSP or EDC for a provider that does not serve the load.",
         ),
         RowRule(
-            lambda rows: rows.min_mw > rows.max_mw,
+            "min_mw > max_mw",
             "min_mw {min_mw:g} is above max_mw {max_mw:g}.",
             "Correct one of them.",
         ),
         RowRule(
-            lambda rows: rows.start_date > rows.end_date,
+            "start_date > end_date",
             "start_date {start_date:%Y-%m-%d} is after end_date {end_date:%Y-%m-%d}.",
             "Correct one of them.",
         ),
