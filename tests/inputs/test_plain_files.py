@@ -111,7 +111,7 @@ def test_the_sieve_drops_only_plain_ids_that_are_not_wanted(tmp_path, rows, plac
 
 @pytest.mark.parametrize("form", ["{},BUS,{},30.125000,1", '"{}","A, B","{}","30.125","1"'])
 def test_the_sieve_does_drop_them(tmp_path, form):
-    rows = [form.format(DAY, pnode) for _ in range(3) for pnode in (1709725933, 8, 88, 9725933)]
+    rows = [form.format(DAY, pnode) for _ in range(3) for pnode in (1709725934, 8, 88, 725933)]
     (tmp_path / "all").write_bytes("\n".join(["header", *rows]).encode())
     kept = sift(tmp_path / "all", tmp_path / "kept", ",", 1, 2, {8, 709725933})
     assert list(kept) == [1, 3, 7, 11, 13]  # the header, pnode 8, and the last line
