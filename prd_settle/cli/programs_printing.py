@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from prd_settle.cli.common import number, print_table, say
-from prd_settle.errors import report
+from prd_settle.errors import listing, report
 from prd_settle.market import calendar
 
 if TYPE_CHECKING:
     from prd_settle.programs.check import Check
     from prd_settle.programs.compliance import Compliance
-    from prd_settle.programs.dr.run import DrDay, DrDays
+    from prd_settle.programs.dr.results import DrDay, DrDays
+    from prd_settle.programs.emergency import Event
     from prd_settle.programs.exposure import Exposure
 
 # For each reason, its mark in the strip and its words in the key. ASCII, for any code page.
@@ -33,7 +35,7 @@ _MARKS = {
 
 def show_check(result: Check) -> None:
     """The registrations, the commitments, and then the findings."""
-    from prd_settle.programs.findings import Severity
+    from prd_settle.programs.findings import Severity, said_briefly
 
     say(f"PRD in force on {result.day}\n")
     markets = {"rt": "real time only", "da rt": "day-ahead, real time"}
@@ -63,23 +65,30 @@ def show_check(result: Check) -> None:
             ),
             left=2,
         )
+    if any(each.terms["penalty_usd"] is None for each in result.commitments):
+        say("n/a: a term is lacking for the day, in capacity_rates or prd_registrations.")
     headings = ("Errors", "Warnings", "Not checked", "Notes")
     for severity, heading in zip(Severity, headings, strict=True):
-        if found := [f.problem for f in result.findings if f.severity is severity]:
-            say(f"\n{heading} ({len(found):,})\n{report(found)}")
+        if found := [finding for finding in result.findings if finding.severity is severity]:
+            say(f"\n{heading} ({len(found):,})\n{report(said_briefly(found))}")
     say("\n" + "\n".join(result.parameters))
     invalid = int((result.registrations["verdict"] == "invalid").sum())
     say(f"\n{invalid:,} of {len(result.registrations):,} PRD break a rule.")
+    if short := [each.name for each in result.commitments if each.terms["shortfall_mw"]]:
+        say(f"Less is registered than committed by {listing(short)}.")
 
 
 def show_compliance(result: Compliance) -> None:
     """Each PRD's shortfalls and degree, and then each provider's exposure."""
     say(f"PRD compliance, {result.period} (Manual 11 §12.1.4)\n")
+    if result.events:
+        _show_events(result.events)
+    has_events = result.events is not None
     lines = []
-    for prd, tally in sorted(result.tallies.items()):
+    for prd, tally in result.tallies.items():
         rows = result.rows[prd]
         short = [(row.shortfall_mw, row.minutes) for row in rows if row.shortfall_mw]
-        is_known = result.has_events and not any(row.status == "no_curve" for row in rows)
+        is_known = has_events and not any(row.status == "no_curve" for row in rows)
         figures = (
             f"{sum(row.required_minutes or 0 for row in rows):,}",
             f"{len(short):,}",
@@ -91,11 +100,31 @@ def show_compliance(result: Compliance) -> None:
         )
     header = ("PRD", "Minutes due", "Intervals short", "Most short, MW", "Short, MWh", "Degree")
     print_table(header, lines)
-    if result.has_events and not result.all_rows:
+    in_emergency = any(result.rows.values())
+    if has_events and not in_emergency:
         say("\nNo emergency action was in force for any of them.")
     say("\nDegree: the share of its curve's reduction that a PRD gave outside emergencies.")
     if result.exposure:
         _show_exposure(result.exposure)
+    elif in_emergency:
+        say("No cost is worked out: that needs the days' prd_commitments and capacity_rates.")
+
+
+def _show_events(events: Sequence[Event]) -> None:
+    """On the Eastern clock, so that one given on another is seen at once."""
+    print_table(
+        ("Event", "Zone", "From, Eastern", "To"),
+        (
+            (
+                event.action + ("" if event.is_assessed else ", not assessed"),
+                event.zone or "all",
+                *(f"{calendar.eastern(at):%Y-%m-%d %H:%M}" for at in (event.start, event.end)),
+            )
+            for event in events
+        ),
+        left=4,
+    )
+    say("")
 
 
 def _show_exposure(exposure: Exposure) -> None:

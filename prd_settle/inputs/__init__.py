@@ -24,7 +24,6 @@ from prd_settle.inputs.hourly import (
     average_prices,
     describe_hours,
     describe_intervals,
-    hourly_prices,
     price_gaps,
 )
 from prd_settle.inputs.merge.names import fold
@@ -57,7 +56,6 @@ __all__ = [
     "discovery",
     "files_of",
     "fold",
-    "hourly_prices",
     "is_hidden",
     "marked_encoding",
     "price_gaps",

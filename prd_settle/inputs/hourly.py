@@ -19,13 +19,6 @@ _OF_A_CASE = (
 _ZONE_OF_PNODE = {zone.pnode_id: zone.name for zone in ZONES.values()}
 
 
-def hourly_prices(data: Tables, table: str, needed: str) -> list[Problem]:
-    """`average_prices`, and then its `price_gaps` on any day, unless a fault accounts for them."""
-    average_prices(data.con, table)
-    by_day = {} if data.is_spoilt(table) else price_gaps(data, table, needed)
-    return list(dict.fromkeys(gap for gaps in by_day.values() for gap in gaps))
-
-
 def average_prices(con: Connection, table: str) -> None:
     """Make `hourly_<table>`, of the hours that are whole."""
     con.execute(

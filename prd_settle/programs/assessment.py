@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from decimal import ROUND_HALF_UP, Decimal
+from decimal import Decimal
 from typing import NamedTuple
 
 from prd_settle.errors import Problem
@@ -11,8 +11,7 @@ from prd_settle.inputs import describe_hours, describe_intervals
 from prd_settle.market import calendar
 from prd_settle.programs.observed import Interval, Observed
 from prd_settle.programs.response import STEP_MINUTES, Step, full_reductions
-
-ZERO = Decimal(0)
+from prd_settle.programs.rounding import ZERO, six_places
 
 
 class EmergencyRow(NamedTuple):
@@ -40,7 +39,7 @@ class EmergencyRow(NamedTuple):
     price_status: str | None
 
 
-@dataclass
+@dataclass(frozen=True)
 class Tally:
     """What a PRD's curve called for outside emergencies and what it gave, in MW-minutes."""
 
@@ -49,17 +48,20 @@ class Tally:
     observed: Decimal = ZERO
     minutes_without_load: int = 0
 
+    def __add__(self, other: "Tally") -> "Tally":
+        return Tally(
+            self.minutes + other.minutes,
+            self.expected + other.expected,
+            self.observed + other.observed,
+            self.minutes_without_load + other.minutes_without_load,
+        )
+
     @property
     def degree(self) -> Decimal | None:
         """The share of the reduction that it gave, held between 0 and 1; None if none was due."""
         if not self.expected:
             return None
         return six_places(min(max(self.observed / self.expected, ZERO), Decimal(1)))
-
-
-def six_places(value: Decimal) -> Decimal:
-    """A quantity as results hold it. Ties round away from zero."""
-    return value.quantize(Decimal("0.000001"), ROUND_HALF_UP)
 
 
 def _mean(values: Sequence[Decimal]) -> Decimal:
@@ -133,18 +135,20 @@ def missing_load(prd: Observed, rows: Iterable[EmergencyRow]) -> Iterator[Proble
             )
 
 
-def add_response(prd: Observed, tally: Tally) -> None:
-    """Add the intervals, clear of any emergency, in which the curve called for a set reduction."""
+def response(prd: Observed) -> Tally:
+    """The intervals, clear of any emergency, in which the curve called for a set reduction."""
+    tally = Tally()
+    if not any(step.lmp is not None and step.curve.is_reached_by(step.lmp) for step in prd.steps):
+        return tally
     reductions = list(full_reductions(prd.steps, prd.registration))
     for interval in prd.intervals:
         steps = prd.steps[interval.steps]
         full, minutes = steps[0].curve.max_mw, STEP_MINUTES * len(steps)
-        expected = STEP_MINUTES * sum(reductions[interval.steps])
+        expected = STEP_MINUTES * sum(reductions[interval.steps], ZERO)
         if expected <= 0 or any(step.actions or step.is_marginal for step in steps):
             continue
         if interval.load_mw is None:
-            tally.minutes_without_load += minutes
+            tally += Tally(minutes_without_load=minutes)
         else:
-            tally.minutes += minutes
-            tally.expected += expected
-            tally.observed += minutes * (full - interval.load_mw)
+            tally += Tally(minutes, expected, minutes * (full - interval.load_mw))
+    return tally

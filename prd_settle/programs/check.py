@@ -16,6 +16,7 @@ from prd_settle.inputs.tables.settlement import PRD_CURVES, PRD_REGISTRATIONS
 from prd_settle.market import calendar
 from prd_settle.market.rules import Rules
 from prd_settle.output.sheets import Sheet
+from prd_settle.programs import doubts
 from prd_settle.programs.commitments import Commitment, commitment_findings, commitments_of
 from prd_settle.programs.curve_rules import curve_findings
 from prd_settle.programs.curves import model_prd
@@ -103,7 +104,8 @@ def check_prd(day: date, locations: Sequence[Location], config: Config) -> Check
             remedy = "Check --day against start_date and end_date in prd_registrations."
             raise InputError(Problem(f"No PRD is registered on {day}.", remedy))
         parameters = _parameters(day, config.rules)
-        return Check(day, findings, registrations, parameters, data.warnings, commitments)
+        warnings = [*data.warnings, *doubts.of_terms(data)]
+        return Check(day, findings, registrations, parameters, warnings, commitments)
 
 
 def _inconsistent_curves(data: Tables, problems: list[Problem]) -> Iterator[Finding]:

@@ -1,7 +1,9 @@
 """What a provider has committed in the capacity market, against what it has registered."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -11,6 +13,7 @@ from prd_settle.inputs import Tables
 from prd_settle.programs.findings import Finding, Rule, plain
 
 _Row = dict[str, Any]
+CHECK_REGISTRATIONS = "Check provider, zone, commitment and the dates in prd_registrations."
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,12 @@ class Commitment:
         return f"{self.terms['provider']} in {self.terms['zone']}"
 
     @property
+    def day(self) -> date:
+        """The operating day."""
+        day: date = self.terms["operating_day"]
+        return day
+
+    @property
     def mw(self) -> Decimal:
         """The nominal value committed in both auctions."""
         committed: Decimal = self.terms["base_auction_mw"] + self.terms["third_auction_mw"]
@@ -33,17 +42,19 @@ class Commitment:
 
 
 def commitments_of(data: Tables) -> list[Commitment]:
-    """The day's commitments, worked out by the queries that settle them."""
+    """Each day's commitments, in order, worked out by the queries that settle them."""
     database.build(data.con, "determinants/prd_nominals", "determinants/prd_capacity")
-    registered = records(data.con, "from prd_nominals order by prd_id")
+    registered = defaultdict(list)
+    for prd in records(data.con, "from prd_nominals order by prd_id"):
+        registered[_place(prd)].append(prd)
     return [
-        Commitment(terms, [prd for prd in registered if _place(prd) == _place(terms)])
+        Commitment(terms, registered[_place(terms)])
         for terms in records(data.con, database.sql_text("programs/commitments"))
     ]
 
 
-def _place(row: _Row) -> tuple[str, str]:
-    return row["provider"], row["zone"]
+def _place(row: _Row) -> tuple[date, str, str]:
+    return row["operating_day"], row["provider"], row["zone"]
 
 
 def commitment_findings(data: Tables, commitments: list[Commitment]) -> Iterator[Finding]:
@@ -61,9 +72,18 @@ def commitment_findings(data: Tables, commitments: list[Commitment]) -> Iterator
                 f"{prd['prd_id']} is marked rpm, but {prd['provider']} has no commitment in "
                 f"{prd['zone']} on the day, so it earns no PRD credit."
             )
-            remedy = "Add it to prd_commitments, if there is one."
+            remedy = "If there is one, check provider, zone and the dates in prd_commitments."
             place = prd["source_file"], prd["source_row"]
-            yield Finding(Rule.UNDER_REGISTERED, prd["prd_id"], cause, remedy, *place, (), False)
+            gist = "marked rpm, but the provider has no commitment in the zone, so no PRD credit."
+            yield Finding(
+                Rule.UNDER_REGISTERED,
+                prd["prd_id"],
+                cause,
+                remedy,
+                *place,
+                is_checked=False,
+                gist=gist,
+            )
 
 
 def _of_registrations(commitment: Commitment) -> Iterator[Finding]:
@@ -89,6 +109,8 @@ def _shortfall(commitment: Commitment) -> Finding:
         f"{plain(terms['nominal_mw'])} MW, so it is {plain(terms['shortfall_mw'])} MW short"
     )
     remedy = "Register more load as rpm, or transfer the commitment."
+    if not commitment.registrations:
+        remedy = f"No rpm registration is in force there. {CHECK_REGISTRATIONS}"
     if terms["penalty_usd"] is None:
         remedy += " To price the penalty, give the zone's terms in capacity_rates."
     else:

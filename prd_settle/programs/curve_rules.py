@@ -43,9 +43,7 @@ def curve_findings(data: Tables, rules: Rules) -> list[Finding]:
 
 def rising_prices(data: Tables, rules: Rules) -> list[Fault]:
     """The one breach that settlement warns of. A glance at the rows spares most days the rest."""
-    curve = "partition by operating_day, prd_id, interval_start_utc order by segment"
-    glance = f"select 1 from prd_curve_rows where stands qualify price > lag(price) over ({curve})"
-    if not scalar(data.con, f"{glance} limit 1"):
+    if not scalar(data.con, sql_text("programs/any_rising_price")):
         return []
     return [
         Fault(f.problem, "prd_curves", is_warning=True).on(calendar.operating_day(f.hours[0]))

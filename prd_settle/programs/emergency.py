@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from itertools import groupby
 from typing import Any
 
-from prd_settle.database import records
+from prd_settle.database import literal, records
 from prd_settle.errors import Problem
 from prd_settle.file_entries import IN_ENTRY
 from prd_settle.inputs import Tables, times
@@ -25,6 +25,11 @@ class Event:
     zone: str | None
     action: str
     is_assessed: bool = True  # under Manual 18 §8.4A
+
+    def touches(self, day: date) -> bool:
+        """Whether any of it is on that operating day."""
+        first, last = calendar.day_start(day), calendar.day_start(day + calendar.DAY)
+        return self.start < last and first < self.end
 
 
 def in_force(
@@ -47,10 +52,10 @@ def must_curtail(band_price: Any, lmp: Any) -> Any:
 def read_events(
     data: Tables, *, with_tests: bool = False
 ) -> tuple[list[Event], list[Problem], list[Problem]]:
-    """The rows of `emergency_events` that touch the day, with problems and warnings."""
-    assert data.day is not None
-    first, last = calendar.day_start(data.day), calendar.day_start(data.day + calendar.DAY)
-    rows = records(data.con, "from emergency_events order by source_file, source_row")
+    """The rows of `emergency_events` that touch the days, with problems and warnings."""
+    first, last = calendar.day_start(data.days[0]), calendar.day_start(data.days[-1] + calendar.DAY)
+    once = f"operating_day = {literal(data.days[0])}"  # every row is there for each of the days
+    rows = records(data.con, f"from emergency_events where {once} order by source_file, source_row")
     reported = {(problem.file, problem.row) for problem in data.problems}
     events: list[Event] = []
     problems: list[Problem] = []

@@ -3,25 +3,24 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date, timedelta
+from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
-from prd_settle.errors import Problem, listing
+from prd_settle.errors import Problem
+from prd_settle.inputs.tables.programs import TEST
 from prd_settle.market import calendar
-from prd_settle.market.rules import CAP_AT_AUCTION_PRICE_SINCE, TWO_HOUR_TESTS_SINCE
+from prd_settle.market.rules import CAP_AT_AUCTION_PRICE_SINCE
 from prd_settle.output.sheets import Sheet
 from prd_settle.programs import performance
-from prd_settle.programs.assessment import ZERO, six_places
 from prd_settle.programs.commitments import Commitment
 from prd_settle.programs.emergency import Event
 from prd_settle.programs.observed import Observed
-from prd_settle.programs.performance import ReductionRow, ShortfallRow, cents
+from prd_settle.programs.performance import ReductionRow, ShortfallRow
 from prd_settle.programs.results import table
+from prd_settle.programs.rounding import NO_DOLLARS, ZERO, cents, six_places
 
-EXPOSURE = "exposure"  # the kind of a warning that these results must carry
 _STOP_LOSS = Decimal("1.5")  # §8.4A: times a year's worth of the commitment
-_NOTHING = Decimal("0.00")
 
 
 @dataclass(frozen=True)
@@ -35,8 +34,7 @@ class Assessed:
     @property
     def day(self) -> date:
         """The operating day."""
-        day: date = self.commitment.terms["operating_day"]
-        return day
+        return self.commitment.day
 
 
 class ExposureRow(NamedTuple):
@@ -63,7 +61,6 @@ class Exposure:
     totals: list[ExposureRow]
     shortfalls: list[ShortfallRow]
     reductions: list[ReductionRow]
-    warnings: list[Problem]
 
     def sheets(self, period: str, cautions: Sequence[str]) -> list[Sheet]:
         """The tables to write."""
@@ -102,10 +99,10 @@ def assess_day(
     return Assessed(commitment, rows, gaps)
 
 
-def missing_test_load(day: Assessed) -> Iterator[Problem]:
-    """Tests in which a registration lacks a reading. As zero, it would pass."""
-    for row in day.reductions:
-        if row.kind == "test" and row.load_mw is None:
+def missing_test_load(exposure: Exposure) -> Iterator[Problem]:
+    """Tests that count, and in which a registration lacks a reading. As zero, it would pass."""
+    for row in exposure.reductions:
+        if row.kind == TEST and row.load_mw is None:
             start = f"{calendar.eastern(row.interval_start_utc):%H:%M on %Y-%m-%d}"
             cause = f"{row.prd_id} lacks load for some of the test that began at {start}."
             remedy = "Add its metered or reported load to prd_load."
@@ -120,30 +117,45 @@ def exposure_of(days: Sequence[Assessed]) -> Exposure:
         years[terms["provider"], terms["zone"], calendar.delivery_year(day.day)[0]].append(day)
     totals, shortfalls, reductions = [], [], []
     for _, year in sorted(years.items()):
-        own = list(_without_excused_tests(year))
-        priced = [r for day in own for r in performance.shortfalls(day.commitment, day.reductions)]
-        totals.append(_total(own, priced))
+        occasions = list(_occasions(year))
+        priced = [performance.shortfall(own, [*rows, *kept]) for own, rows, kept in occasions]
+        counted = {row for _, rows, _ in occasions for row in rows}
+        reductions += [row for day in year for row in day.reductions if row in counted]
+        totals.append(_total(year, priced))
         shortfalls += priced
-        reductions += [row for day in own for row in day.reductions]
-    return Exposure(totals, shortfalls, reductions, list(_warnings(days)))
+    return Exposure(totals, shortfalls, reductions)
 
 
-def _without_excused_tests(year: Sequence[Assessed]) -> Iterator[Assessed]:
-    """§3A.6.3A: a registration that an emergency measured has no test charge in that year."""
-    excused = {row.prd_id for day in year for row in day.reductions if row.kind != "test"}
+def _occasions(
+    year: Sequence[Assessed],
+) -> Iterator[tuple[Commitment, list[ReductionRow], list[ReductionRow]]]:
+    """Each interval and test in turn: the rows that it measures, and those kept from earlier tests.
+
+    §3A.6.3A: a registration that an emergency measured has no test charge in that year, and a
+    retest is only of those that failed.
+    """
+    excused = {row.prd_id for day in year for row in day.reductions if row.kind != TEST}
+    passed: dict[str, ReductionRow] = {}
     for day in year:
-        kept = [row for row in day.reductions if row.kind != "test" or row.prd_id not in excused]
-        yield Assessed(day.commitment, kept)
+        together: dict[tuple[datetime, str], list[ReductionRow]] = defaultdict(list)
+        for row in day.reductions:
+            together[row.interval_start_utc, row.kind].append(row)
+        for (_, kind), rows in sorted(together.items()):
+            if kind != TEST:
+                yield day.commitment, rows, []
+            elif due := [r for r in rows if r.prd_id not in excused and r.prd_id not in passed]:
+                yield day.commitment, due, [passed[r.prd_id] for r in rows if r.prd_id in passed]
+                passed |= {row.prd_id: row for row in due if row.has_passed}
 
 
 def _total(year: Sequence[Assessed], priced: Sequence[ShortfallRow]) -> ExposureRow:
-    """Of several tests the last counts, as a retest does."""
-    intervals = [row for row in priced if row.kind != "test"]
-    test = next((row for row in reversed(priced) if row.kind == "test"), None)
+    """Of several tests the last counts: it has every registration's latest result."""
+    intervals = [row for row in priced if row.kind != TEST]
+    test = next((row for row in reversed(priced) if row.kind == TEST), None)
     measured = [row for row in intervals if row.shortfall_mw is not None]
     charges = [row.charge_usd for row in intervals if row.charge_usd is not None]
-    charge = sum(charges, _NOTHING) if len(charges) == len(intervals) else None
-    cap, test_usd = _cap(year), test.charge_usd if test else _NOTHING
+    charge = sum(charges, NO_DOLLARS) if len(charges) == len(intervals) else None
+    cap, test_usd = _cap(year), test.charge_usd if test else NO_DOLLARS
     exposure = None
     if charge is not None and test_usd is not None:
         exposure = (charge if cap is None else min(charge, cap)) + test_usd
@@ -164,7 +176,8 @@ def _total(year: Sequence[Assessed], priced: Sequence[ShortfallRow]) -> Exposure
     )
 
 
-def _cap_term(day: date) -> str:
+def cap_term(day: date) -> str:
+    """The column of `capacity_rates` that has the price of the year's cap."""
     return "auction_price" if day >= CAP_AT_AUCTION_PRICE_SINCE else "net_cone"
 
 
@@ -173,56 +186,8 @@ def _cap(year: Sequence[Assessed]) -> Decimal | None:
     caps = []
     for day in year:
         terms = day.commitment.terms
-        price, pool = terms[_cap_term(day.day)], terms["forecast_pool_requirement"]
+        price, pool = terms[cap_term(day.day)], terms["forecast_pool_requirement"]
         if price is not None and pool is not None:
             ucap = six_places(day.commitment.mw * pool)
             caps.append(cents(_STOP_LOSS * performance.days_of_year(day.day) * ucap * price))
     return max(caps, default=None)
-
-
-def _lacks(day: Assessed) -> Iterator[tuple[str, str]]:
-    """The terms that the day's rows want and do not have, each with its table."""
-    terms, kinds = day.commitment.terms, {row.kind for row in day.reductions}
-    wanted = ["forecast_pool_requirement"] * bool(kinds)
-    if "performance" in kinds:
-        wanted += ["net_cone", _cap_term(day.day)]
-    if "test" in kinds:
-        wanted += ["capacity_price", *["third_auction_share"] * bool(terms["third_auction_mw"])]
-    yield from ((term, "capacity_rates") for term in wanted if terms[term] is None)
-    for prd in day.commitment.registrations if kinds else ():
-        for term in ("plc_mw", "fsl_mw", "loss_factor"):
-            if prd[term] is None:
-                yield f"{term} of {prd['prd_id']}", "prd_registrations"
-    if kinds and terms["nominal_mw"] is not None and terms["nominal_mw"] <= 0:
-        yield "nominal value above 0", "prd_registrations"
-
-
-def _warnings(days: Sequence[Assessed]) -> Iterator[Problem]:
-    lacking: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
-    for day in days:
-        for term, source in _lacks(day):
-            lacking[day.commitment.name, source][term] = None
-    for (name, source), terms in lacking.items():
-        cause = f"{name}: figures are left empty or uncapped, for want of {listing(terms)}."
-        yield Problem(cause, f"Add what is lacking to {source}.", kind=EXPOSURE)
-    if gaps := [f"{prd} on {day.day}" for day in days for prd in day.gaps]:
-        yield Problem(
-            f"Load does not cover the whole day for {listing(gaps)}. PJM counts no reduction "
-            "unless it gets every hour of an emergency's day (Manual 18 §3A.6.2A).",
-            "These figures assume that it does.",
-            kind=EXPOSURE,
-        )
-    odd = {
-        day.day: None
-        for day in days
-        for row in day.reductions
-        if row.kind == "test" and row.intervals_measured * calendar.FIVE_MINUTES != _length(day.day)
-    }
-    if odd:
-        cause = f"The test of {listing(odd)} does not last as long as Manual 18 §3A.6.3A asks."
-        remedy = "Check its start and end: a test is two hours, and was one before 2023/24."
-        yield Problem(cause, remedy, kind=EXPOSURE)
-
-
-def _length(day: date) -> timedelta:
-    return calendar.HOUR * (2 if day >= TWO_HOUR_TESTS_SINCE else 1)

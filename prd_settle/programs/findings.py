@@ -1,11 +1,13 @@
 """The rules of Manuals 11 and 18 that software can check, and what a check of one finds."""
 
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
 from enum import Enum, StrEnum
 
-from prd_settle.errors import Problem
+from prd_settle.errors import Problem, listing
 
 
 class Severity(StrEnum):
@@ -44,6 +46,7 @@ class Rule(Enum):
     UNDER_REGISTERED = "3A.6.1", Severity.WARNING, "A provider registers all that it committed"
 
     def __init__(self, section: str, severity: Severity, _asks: str) -> None:
+        """What it asks is for the reader, and keeps rules of one section and severity distinct."""
         self.section, self.severity = section, severity
 
     @property
@@ -54,7 +57,10 @@ class Rule(Enum):
 
 @dataclass(frozen=True)
 class Finding:
-    """What a rule says of a PRD, or of a provider. `hours` are those it bears on, if not all."""
+    """What a rule says of a PRD, or of a provider. `hours` are those it bears on, if not all.
+
+    One that is likely to hold for many PRD has a `gist`, which says it of them all.
+    """
 
     rule: Rule
     prd_id: str
@@ -64,6 +70,7 @@ class Finding:
     row: int | None = None
     hours: tuple[datetime, ...] = ()
     is_checked: bool = True
+    gist: str = ""
 
     @property
     def severity(self) -> Severity:
@@ -76,6 +83,19 @@ class Finding:
         cause = f"{self.cause.removesuffix('.')} (Manual {self.rule.manual} §{self.rule.section})."
         kind = self.rule.name.lower().replace("_", " ")
         return Problem(cause, self.remedy, self.file, self.row, kind)
+
+
+def said_briefly(findings: Iterable[Finding]) -> list[Problem]:
+    """The findings as problems, with those that have one gist said once."""
+    alike = defaultdict(list)
+    for n, finding in enumerate(findings):
+        alike[finding.gist or n].append(finding)
+    problems = []
+    for first, *others in alike.values():
+        cause = f"{listing(each.prd_id for each in (first, *others))}: {first.gist}"
+        said = replace(first, cause=cause, file=None, row=None) if others else first
+        problems.append(said.problem)
+    return problems
 
 
 def plain(value: Decimal) -> str:

@@ -43,7 +43,8 @@ def location_findings(data: Tables) -> Iterator[Finding]:
     for prd in sorted(in_force - listed):
         cause = f"Whether {prd}'s locations are enrolled twice was not checked: none is listed."
         remedy = "List them in prd_locations."
-        yield Finding(Rule.LOCATION_IN_TWO_PRD, prd, cause, remedy, is_checked=False)
+        gist = "whether a location is enrolled twice was not checked: none is listed."
+        yield Finding(Rule.LOCATION_IN_TWO_PRD, prd, cause, remedy, is_checked=False, gist=gist)
 
 
 def _ids(data: Tables, table: str) -> set[str]:

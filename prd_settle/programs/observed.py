@@ -3,20 +3,22 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
 from prd_settle import database
-from prd_settle.database import records, sql_text
+from prd_settle.database import literal, records
 from prd_settle.errors import Problem
-from prd_settle.inputs import Tables, hourly_prices
+from prd_settle.inputs import Tables
 from prd_settle.inputs.tables.schema import TIME
 from prd_settle.market import calendar
 from prd_settle.programs.emergency import Event, in_force
+from prd_settle.programs.reading import missing_prices
 from prd_settle.programs.response import STEP_MINUTES, Curve, Step
 
 STEPS_IN_HOUR = 12
+_NO_PRICE: dict[str, Any] = {"lmps": [None], "price_status": None}
 
 
 @dataclass(frozen=True)
@@ -38,41 +40,35 @@ class Observed:
     load_file: str | None
 
 
-def find_prices(data: Tables, events: list[Event]) -> list[Problem]:
-    """Report the prices that are lacking where PRD with a curve has an emergency or a reading."""
-    database.build(data.con, "programs/prd_readings")
+def stage_days(data: Tables, events: list[Event]) -> list[Problem]:
+    """Make the tables that `observe` reads, after `model_prd`. Returns the missing prices."""
+    con = data.con
     emergencies = [
         (zone, hour)
-        for zone, hour in data.con.execute(
-            f"select distinct zone, {TIME} from prd_hours"
-        ).fetchall()
+        for zone, hour in con.execute(f"select distinct zone, {TIME} from prd_hours").fetchall()
         if in_force(events, zone, hour, calendar.HOUR)
     ]
-    database.create(
-        data.con, "emergency_hours", {"zone": "varchar", TIME: "timestamp"}, emergencies
-    )
-    return hourly_prices(
-        data,
-        "rt_lmp",
-        f"from prd_hours where curve != 'none' and ((zone, {TIME}) in (from emergency_hours) "
-        f"or (prd_id, {TIME}) in (select prd_id, hour_start from prd_readings))",
-    )
+    database.create(con, "emergency_hours", {"zone": "varchar", TIME: "timestamp"}, emergencies)
+    database.build(con, "programs/prd_readings", "programs/priced_hours", "programs/hour_curves")
+    gaps = missing_prices(data, "rt_lmp", "priced_hours")
+    database.build(con, "programs/step_prices")
+    return gaps
 
 
-def observe(data: Tables, events: list[Event]) -> Iterator[Observed]:
-    """Each PRD in force, in order of id. Run `model_prd` and `find_prices` first."""
-    con = data.con
-    hours = [hour for (hour,) in con.execute(f"select {TIME} from hours order by 1").fetchall()]
-    starts = [hour + n * calendar.FIVE_MINUTES for hour in hours for n in range(STEPS_IN_HOUR)]
-    curves = _curves(data)
-    prices = {
-        (pnode, hour): (lmps * (STEPS_IN_HOUR // len(lmps)), status)
-        for pnode, hour, status, lmps in con.execute(sql_text("programs/step_prices")).fetchall()
-    }
+def observe(data: Tables, day: date, events: list[Event]) -> Iterator[Observed]:
+    """Each PRD in force on one of the days, in order of id."""
+
+    def rows(table: str, order: str) -> list[dict[str, Any]]:
+        query = f"from {table} where operating_day = {literal(day)} order by {order}"
+        return records(data.con, query)
+
+    starts = [at.replace(tzinfo=None) for at in calendar.intervals(day, calendar.FIVE_MINUTES)]
+    curves = {(row["prd_id"], row[TIME]): _curve(row) for row in rows("hour_curves", TIME)}
+    prices = {(row["pnode_id"], row[TIME]): row for row in rows("step_prices", TIME)}
     readings: dict[str, dict[datetime, dict[str, Any]]] = defaultdict(dict)
-    for reading in records(con, f"from prd_readings order by {TIME}"):
+    for reading in rows("prd_readings", TIME):
         readings[reading["prd_id"]][reading[TIME]] = reading
-    registrations = records(con, "from prd_registrations order by prd_id")
+    registrations = rows("prd_registrations", "prd_id")
     actions = {
         zone: [
             frozenset(e.action for e in in_force(events, zone, start, calendar.FIVE_MINUTES))
@@ -82,27 +78,21 @@ def observe(data: Tables, events: list[Event]) -> Iterator[Observed]:
     }
     for prd in registrations:
         steps = []
-        for n, start in enumerate(starts):
-            hour = hours[n // STEPS_IN_HOUR]
-            lmps, status = prices.get((prd["pnode_id"], hour), (None, None))
-            lmp = lmps[n % STEPS_IN_HOUR] if lmps else None
-            curve = curves[prd["prd_id"], hour]
-            steps.append(Step(start, curve, lmp, status, actions[prd["zone"]][n]))
+        for first in range(0, len(starts), STEPS_IN_HOUR):
+            curve = curves[prd["prd_id"], starts[first]]
+            price = prices.get((prd["pnode_id"], starts[first]), _NO_PRICE)
+            lmps = price["lmps"] * (STEPS_IN_HOUR // len(price["lmps"]))
+            steps += [
+                Step(starts[n], curve, lmp, price["price_status"], actions[prd["zone"]][n])
+                for n, lmp in enumerate(lmps, first)
+            ]
         own = readings[prd["prd_id"]]
         file = next((reading["source_file"] for reading in own.values()), None)
         yield Observed(prd, steps, list(_intervals(starts, own)), file)
 
 
-def _curves(data: Tables) -> dict[tuple[str, datetime], Curve]:
-    query = (
-        f"select prd_id, {TIME}, min_mw, max_mw, is_modeled, "
-        "list((price, mw)) filter (where mw is not null and price is not null) "
-        f"from prd_hours left join prd_bands using (prd_id, {TIME}) group by all"
-    )
-    return {
-        (prd, hour): Curve(bands or (), low, high, is_available)
-        for prd, hour, low, high, is_available, bands in data.con.execute(query).fetchall()
-    }
+def _curve(row: dict[str, Any]) -> Curve:
+    return Curve(row["bands"] or (), row["min_mw"], row["max_mw"], row["is_modeled"])
 
 
 def _intervals(

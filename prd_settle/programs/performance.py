@@ -1,16 +1,16 @@
 """What a day's emergency or test costs a provider: Manual 18 §3A.6.2A, §3A.6.3A, §8.4A, §9.4.3."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, date, datetime
-from decimal import ROUND_HALF_UP, Decimal
+from decimal import Decimal
 from typing import Any, NamedTuple
 
+from prd_settle.inputs.tables.programs import TEST
 from prd_settle.market import calendar
-from prd_settle.programs.assessment import ZERO, six_places
 from prd_settle.programs.commitments import Commitment
 from prd_settle.programs.emergency import Event
 from prd_settle.programs.observed import STEPS_IN_HOUR, Observed
+from prd_settle.programs.rounding import ZERO, cents, six_places
 
 ASSESSED_HOURS_A_YEAR = 30  # §8.4A: a year's Net CONE is lost in this many hours
 
@@ -32,6 +32,12 @@ class ReductionRow(NamedTuple):
     nominal_mw: Decimal | None
     expected_mw: Decimal | None
 
+    @property
+    def has_passed(self) -> bool:
+        """Whether it is known to have given all that was expected of it."""
+        expected, given = self.expected_mw, self.reduction_mw
+        return expected is not None and given is not None and given >= expected
+
 
 class ShortfallRow(NamedTuple):
     """A row of `prd_shortfalls`: a provider's zone in an assessment interval, or in a test."""
@@ -49,11 +55,6 @@ class ShortfallRow(NamedTuple):
     charged_mw: Decimal | None
     rate_usd_per_mw: Decimal | None
     charge_usd: Decimal | None
-
-
-def cents(value: Decimal) -> Decimal:
-    """An amount as results hold it. Ties round away from zero."""
-    return value.quantize(Decimal("0.01"), ROUND_HALF_UP)
 
 
 def days_of_year(day: date) -> int:
@@ -109,7 +110,7 @@ def in_emergencies(
     A reading that spans several intervals has all of its reduction put in those measured.
     """
     assessed = [event for event in events if event.is_assessed]
-    for prd in commitment.registrations:
+    for prd in commitment.registrations if assessed else ():
         day = observed[prd["prd_id"]]
         for interval in day.intervals:
             steps = day.steps[interval.steps]
@@ -153,7 +154,7 @@ def in_test(
         share = _share(commitment, prd["nominal_mw"])
         yield _row(
             prd,
-            "test",
+            TEST,
             test.start,
             load_mw=None if load is None else six_places(load / len(loads)),
             intervals_measured=len(loads),
@@ -162,31 +163,38 @@ def in_test(
         )
 
 
-def shortfalls(commitment: Commitment, rows: Sequence[ReductionRow]) -> Iterator[ShortfallRow]:
-    """One day's registrations netted over the zone, for each interval and test, and priced."""
-    together: dict[tuple[datetime, str], list[ReductionRow]] = defaultdict(list)
-    for row in rows:
-        together[row.interval_start_utc, row.kind].append(row)
-    terms = commitment.terms
-    for (start, kind), own in sorted(together.items()):
-        if kind == "test":
-            expected = _total([row.expected_mw for row in own])
-            factor, rate = terms["forecast_pool_requirement"], _test_rate(terms)
-        else:
-            expected = _share(commitment, _total([row.nominal_mw for row in own]))
-            factor, rate = Decimal(1), _interval_rate(terms)
-        actual = _total([row.reduction_mw for row in own])
-        short = bonus = charged = charge = None
-        if expected is not None and actual is not None:
-            short = six_places(max(expected - actual, ZERO))
-            bonus = None if kind == "test" else six_places(max(actual - expected, ZERO))
-            charged = None if factor is None else six_places(short * factor)
-        if charged is not None and rate is not None:
-            charge = cents(charged * rate)
-        yield ShortfallRow(
-            *(terms["provider"], terms["zone"], kind, start, own[0].hour_ending, commitment.mw),
-            *(expected, actual, short, bonus, charged, rate, charge),
-        )
+def shortfall(commitment: Commitment, rows: Sequence[ReductionRow]) -> ShortfallRow:
+    """The registrations netted over the zone, and priced, in the first row's interval or test."""
+    terms, first = commitment.terms, rows[0]
+    if first.kind == TEST:
+        expected = _total([row.expected_mw for row in rows])
+        factor, rate = terms["forecast_pool_requirement"], _test_rate(terms)
+    else:
+        expected = _share(commitment, _total([row.nominal_mw for row in rows]))
+        factor, rate = Decimal(1), _interval_rate(terms)
+    actual = _total([row.reduction_mw for row in rows])
+    short = bonus = charged = charge = None
+    if expected is not None and actual is not None:
+        short = six_places(max(expected - actual, ZERO))
+        bonus = None if first.kind == TEST else six_places(max(actual - expected, ZERO))
+        charged = None if factor is None else six_places(short * factor)
+    if charged is not None and rate is not None:
+        charge = cents(charged * rate)
+    return ShortfallRow(
+        provider=terms["provider"],
+        zone=terms["zone"],
+        kind=first.kind,
+        interval_start_utc=first.interval_start_utc,
+        hour_ending=first.hour_ending,
+        committed_mw=commitment.mw,
+        expected_mw=expected,
+        actual_mw=actual,
+        shortfall_mw=short,
+        bonus_mw=bonus,
+        charged_mw=charged,
+        rate_usd_per_mw=rate,
+        charge_usd=charge,
+    )
 
 
 def _interval_rate(terms: Mapping[str, Any]) -> Decimal | None:

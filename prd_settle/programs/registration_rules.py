@@ -39,7 +39,9 @@ def _curve(prd: _Row) -> Iterator[Finding]:
         yield Finding(Rule.UNAVAILABLE, name, cause, hours=tuple(hours))
     if is_committed and prd["response_rate_mw_per_min"] is None:
         cause = f"{name} gives no response rate, which PJM takes with a committed curve."
-        yield Finding(Rule.NO_RESPONSE_RATE, name, cause, "Add response_rate_mw_per_min.")
+        remedy = "Add response_rate_mw_per_min."
+        gist = "no response rate is given, which PJM takes with a committed curve."
+        yield Finding(Rule.NO_RESPONSE_RATE, name, cause, remedy, gist=gist)
 
 
 def _pnode(prd: _Row, nodes: list[_Row], *, has_list: bool) -> Iterator[Finding]:
@@ -48,7 +50,8 @@ def _pnode(prd: _Row, nodes: list[_Row], *, has_list: bool) -> Iterator[Finding]
     if not has_list:
         cause = f"Whether {said} is in {zone} was not checked: there is no pnode list."
         remedy = "Add PJM's list as pnodes.csv."
-        yield Finding(Rule.PNODE_OUTSIDE_ZONE, name, cause, remedy, is_checked=False)
+        gist = "whether the pnode is in the zone was not checked: there is no pnode list."
+        yield Finding(Rule.PNODE_OUTSIDE_ZONE, name, cause, remedy, is_checked=False, gist=gist)
         return
     if not nodes:
         cause = f"{said} is not in the pnode list for the day."
@@ -79,7 +82,8 @@ def _mesl(prd: _Row) -> Iterator[Finding]:
     if mesl is None:
         if prd["commitment"] == "rpm":
             cause = f"{name} is committed in RPM, but gives no MESL."
-            yield Finding(Rule.MESL_OUT_OF_REACH, name, cause, "Add mesl_mw.", is_checked=False)
+            remedy, gist = "Add mesl_mw.", "committed in RPM, but with no MESL."
+            yield Finding(Rule.MESL_OUT_OF_REACH, name, cause, remedy, is_checked=False, gist=gist)
         return
     said = f"{name}'s MESL, {plain(mesl)} MW, is"
     if mesl < (low := prd["highest_min_mw"]):
@@ -96,4 +100,8 @@ def _provider(prd: _Row) -> Iterator[Finding]:
             f"{prd['prd_id']} is CSP-PRD, as {prd['provider']} does not serve its load: it is "
             f"modeled in real time only, and its energy settlement goes to {prd['lse']}."
         )
-        yield Finding(Rule.CSP_PRD, prd["prd_id"], cause)
+        gist = (
+            "CSP-PRD, as the provider does not serve the load: it is modeled in real time only, "
+            "and its energy settlement goes to the LSE."
+        )
+        yield Finding(Rule.CSP_PRD, prd["prd_id"], cause, gist=gist)

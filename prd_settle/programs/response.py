@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 from prd_settle.programs.dead_band import DeadBand
 from prd_settle.programs.emergency import must_curtail
@@ -21,10 +22,14 @@ class Curve:
     max_mw: Decimal
     is_available: bool
 
-    @property
+    @cached_property
     def lowest_price(self) -> Decimal | None:
         """The price at which the first load comes off."""
         return min((price for price, width in self.bands if width), default=None)
+
+    def is_reached_by(self, lmp: Decimal) -> bool:
+        """Whether the LMP meets or exceeds the price of any band."""
+        return self.lowest_price is not None and bool(must_curtail(self.lowest_price, lmp))
 
     def level(self, lmp: Decimal) -> Decimal:
         """The load left when every band priced at or below the LMP is off."""
@@ -32,8 +37,7 @@ class Curve:
         return max(self.min_mw, self.max_mw - off)
 
 
-@dataclass(frozen=True)
-class Step:
+class Step(NamedTuple):
     """Five minutes of one PRD. `actions` are the emergency actions in force in its zone."""
 
     start: datetime
@@ -53,10 +57,7 @@ class Step:
         It must when an action is in force and the LMP meets or exceeds a band's price. Those bands
         are then off, whatever its dead-band or compliance, but it need not go below its MESL.
         """
-        lowest = self.curve.lowest_price
-        if not self.actions or self.lmp is None or lowest is None:
-            return None
-        if not must_curtail(lowest, self.lmp):
+        if not self.actions or self.lmp is None or not self.curve.is_reached_by(self.lmp):
             return None
         level = self.curve.level(self.lmp)
         return level if mesl is None else max(level, mesl)

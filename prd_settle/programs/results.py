@@ -1,6 +1,7 @@
 """The programme commands' result tables: a CSV file each, and one workbook of them all."""
 
 from collections.abc import Collection, Iterable, Sequence
+from datetime import date
 from pathlib import Path
 
 import pandas as pd
@@ -17,6 +18,11 @@ PRICE_STATUS = "price status"  # the kind of a warning that results must carry
 def table(columns: str, rows: Iterable[Sequence[object]]) -> pd.DataFrame:
     """Rows under the names in `columns`, each value kept as it is."""
     return pd.DataFrame(list(rows), columns=columns.split(), dtype=object)
+
+
+def period_of(first: date, last: date) -> str:
+    """The day, or the first and the last, for a title."""
+    return str(first) if first == last else f"{first} to {last}"
 
 
 def price_warnings(statuses: Iterable[str | None]) -> list[Problem]:

@@ -27,7 +27,7 @@ DETERMINANTS = (
 FAMILIES = ("capacity_lines", "prd_lines", "rated_lines", "reconciliation_lines")
 # These add rows to lines of the other families.
 HEDGES = ("bilateral_lines", "injection_lines")
-GAPS = ("invoice", "rival_rates", "left_out", "odd_terms")
+GAPS = ("invoice", "rival_rates", "left_out", "odd_terms", "odd_capacity")
 CHECKS = ("hedges_are_all_settled", "lines_are_whole_or_left_out", "prd_credit_is_all_shared")
 OWN_TABLES = tuple(table.name for table in invoice.TABLES)
 _MULTIPLIED = ("peak_loads", "capacity_rates", "line_rates", "prd_commitments", "prd_registrations")

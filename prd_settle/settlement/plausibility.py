@@ -8,6 +8,7 @@ from math import log
 
 from prd_settle.errors import Problem, listing
 from prd_settle.file_entries import IN_ENTRY
+from prd_settle.programs import doubts
 from prd_settle.settlement.findings import DayFindings, Row, name_of
 
 _IF_KW = f'If its figures are in kW, set unit = "kW" {IN_ENTRY}.'
@@ -79,13 +80,9 @@ _OF_FIGURES = {
         "{column} of {names} is far more than the account's load and demand, or than all of PJM.",
         _IF_KW,
     ),
-    "large commitment": (
-        "the commitment of {names} is over 100 times the PRD that it has registered there.",
-        _IF_KW + " Otherwise check prd_registrations.",
-    ),
     "daily rate": (
         "{column} of {names} is over $2,000 for a MW-day.",
-        "If it is for a year, give it for a day; or, in line_rates, set per to MW-year.",
+        "If it is for a year, set per to MW-year.",
     ),
     "hourly rate": (
         "{column} of {names} is beyond $1,000/MWh.",
@@ -113,6 +110,7 @@ def warnings(found: DayFindings) -> Iterator[Problem]:
     for (file, oddity, _), rows in alike.items():
         if not (oddity == "price spike" and (file, "high prices", None) in alike):
             yield _of_figures(rows)
+    yield from doubts.in_words(found.gaps["odd_capacity"])
 
 
 def _diagnosis(place: Row) -> tuple[str, str, str]:

@@ -22,16 +22,6 @@ quantities as (
     into name column_name value figure
 ),
 
-registered as (
-    select
-        operating_day,
-        provider,
-        zone,
-        sum(max_mw) as registered_mw
-    from prd_registrations
-    group by operating_day, provider, zone
-),
-
 judged as (
     select
         operating_day,
@@ -47,26 +37,6 @@ judged as (
         abs(figure) > 200000
         or (abs(figure) > 50 * account_mw and account_mw > 0)
         or sentinel is not null
-    union all by name
-    select
-        operating_day,
-        source_file,
-        source_row,
-        concat_ws(' in ', provider, zone) as subject,
-        'large commitment' as oddity
-    from prd_commitments
-    inner join registered using (operating_day, provider, zone)
-    where base_auction_mw + third_auction_mw > 100 * registered_mw
-    union all by name
-    select
-        operating_day,
-        source_file,
-        source_row,
-        'capacity_price' as column_name,
-        zone as subject,
-        'daily rate' as oddity
-    from capacity_rates
-    where capacity_price > 2000
     union all by name
     select
         operating_day,

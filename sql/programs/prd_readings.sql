@@ -2,6 +2,7 @@
 -- only the reported one is whole. A PRD with neither on the day falls back on prd_dispatch.
 with readings as (
     select
+        operating_day,
         prd_id,
         interval_start_utc,
         minutes,
@@ -11,6 +12,7 @@ with readings as (
     from prd_load
     union all
     select
+        operating_day,
         prd_id,
         interval_start_utc,
         minutes,
@@ -18,7 +20,7 @@ with readings as (
         'prd_dispatch' as basis,
         source_file
     from prd_dispatch
-    where prd_id not in (select prd_id from prd_load)
+    anti join prd_load using (operating_day, prd_id)
 ),
 
 covered as (
@@ -28,10 +30,12 @@ covered as (
         sum(minutes) over (partition by prd_id, basis, hour_start) as minutes_found,
         min(minutes) over (partition by prd_id, basis, hour_start) as finest_minutes
     from readings
-    where load_mw is not null and prd_id in (select prd_id from prd_registrations)
+    semi join prd_registrations using (operating_day, prd_id)
+    where load_mw is not null
 )
 
 select
+    operating_day,
     prd_id,
     hour_start,
     interval_start_utc,

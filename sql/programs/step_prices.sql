@@ -1,5 +1,6 @@
 -- Grain: pnode, hour. The hour's twelve five-minute prices, or its one hourly price.
 select
+    hourly.operating_day,
     hourly.pnode_id,
     hourly.interval_start_utc,
     hourly.price_status,

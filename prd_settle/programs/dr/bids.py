@@ -1,13 +1,13 @@
 """Each resource's bid for each hour, from its daily row and, in real time, its hourly rows."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, field
-from datetime import UTC
+from datetime import UTC, date
 from itertools import groupby
 from typing import Any
 
-from prd_settle.database import records
+from prd_settle.database import records_by_day
 from prd_settle.errors import Problem, listing
 from prd_settle.inputs import Tables
 from prd_settle.inputs.tables.schema import TIME
@@ -39,12 +39,15 @@ class Bids:
     warnings: list[Problem] = field(default_factory=list)
 
 
-def read_bids(data: Tables, market: Market) -> Bids:
-    """The bids that hold in a market. Hourly rows are checked in both, and used in real time."""
-    assert data.day is not None
-    hours = calendar.intervals(data.day)
-    rows = records(data.con, f"from dr_bids order by resource_id, {TIME} nulls first")
+def read_bids(data: Tables, market: Market) -> dict[date, Bids]:
+    """Each day's bids in a market. Hourly rows are checked in both, and used in real time."""
+    rows = records_by_day(data.con, f"from dr_bids order by resource_id, {TIME} nulls first")
     reported = {(problem.file, problem.row) for problem in data.problems}
+    return {day: _of_day(day, rows.get(day, []), market, reported) for day in data.days}
+
+
+def _of_day(day: date, rows: list[_Row], market: Market, reported: Container[object]) -> Bids:
+    hours = calendar.intervals(day)
     result = Bids()
     for name, group in groupby(rows, key=lambda row: row["resource_id"]):
         own = list(group)

@@ -6,10 +6,10 @@ governed by the bid of the hour in which it starts. No limit reaches past the en
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from decimal import ROUND_HALF_UP, Decimal, localcontext
+from decimal import Decimal, localcontext
 from enum import StrEnum
 
-CENT = Decimal("0.01")
+from prd_settle.programs.rounding import cents
 
 
 class Reason(StrEnum):
@@ -61,7 +61,7 @@ class ResourceDay:
         bid, lmp = self.bids[hour], self.prices[hour]
         assert bid is not None and lmp is not None
         with localcontext(prec=40):
-            return ((lmp - bid.strike) * bid.mw).quantize(CENT, ROUND_HALF_UP)
+            return cents((lmp - bid.strike) * bid.mw)
 
     def bar_to_start(self, start: int, released_at: int | None) -> Reason | None:
         """What forbids a curtailment from `start`, given the first hour of the latest release."""
