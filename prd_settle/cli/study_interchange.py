@@ -21,6 +21,7 @@ def interchange(
             show_default="1000 and 2000",
         ),
     ] = None,
+    prefer: common.PreferOption = None,
     config_file: common.ConfigFile = None,
 ) -> None:
     """Value the ties between areas: standing alone, as they are, expanded, and with no limit.
@@ -33,7 +34,7 @@ def interchange(
     from prd_settle.studies.interchange.files import write_study
     from prd_settle.studies.interchange.scenarios import run_scenarios
 
-    config = common.settings(config_file, inputs)
+    config = common.settings(config_file, inputs, prefer=prefer)
     case = read_case(common.input_folders(config), config)
     with common.progress("Clearing") as advance:
         outcomes = run_scenarios(case, expand or (1000, 2000), advance)
@@ -54,4 +55,4 @@ def interchange(
         ),
         left=2,
     )
-    common.say(f"\nAreas: {len(case.areas)}. Hours: {len(case.hours):,}. Results are in {out}")
+    common.say(f"\nAreas: {len(case.areas)}. Hours: {len(case.hours):,}. The results are in {out}.")

@@ -66,15 +66,6 @@ def hour_ending(instant: datetime) -> str:
     return f"{local.hour + 1}{'*' if local.fold else ''}"
 
 
-def instants_of(local: datetime) -> list[datetime]:
-    """The UTC instants, oldest first, at which the Eastern clock shows a naive time.
-
-    There are none in spring's skipped hour and two in autumn's repeated one.
-    """
-    both = {local.replace(tzinfo=EASTERN, fold=fold).astimezone(UTC) for fold in (0, 1)}
-    return sorted(at for at in both if eastern(at).replace(tzinfo=None) == local)
-
-
 def describe(instant: datetime) -> str:
     """`hour ending 19 of 2025-06-24`, for messages."""
     return f"hour ending {hour_ending(instant)} of {operating_day(instant)}"

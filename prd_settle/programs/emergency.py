@@ -11,7 +11,7 @@ from prd_settle.errors import Problem
 from prd_settle.file_entries import IN_ENTRY
 from prd_settle.inputs import Tables, times
 from prd_settle.inputs.tables.programs import TEST
-from prd_settle.market import calendar
+from prd_settle.market import calendar, clocks
 
 _EDGES = ("start", "end")
 
@@ -101,7 +101,7 @@ class _Edge:
         if moment := row[f"{edge}_utc"]:
             return _Edge([moment.replace(tzinfo=UTC)])
         if moment := row[f"{edge}_ept"]:
-            instants = calendar.instants_of(moment)
+            instants = clocks.instants_on(calendar.EASTERN, moment)
             if len(instants) == 1:
                 return _Edge(instants)
             how = "comes twice" if instants else "does not exist"

@@ -59,7 +59,7 @@ def save_figures(folder: Path, drawings: Mapping[str, Drawing]) -> list[Problem]
         from matplotlib.figure import Figure
     except ImportError:
         cause = "No figures were drawn, because matplotlib is not installed. The tables are whole."
-        return [Problem(cause, "Install prd-settle with its extra, plot, to get them.")]
+        return [Problem(cause, "To get them: pip install matplotlib (the extra named plot).")]
     with style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")  # such a letter shows as a box
         for name, draw in drawings.items():

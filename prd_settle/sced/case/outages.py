@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from prd_settle.errors import Problem, listing
-from prd_settle.market import calendar
+from prd_settle.market import calendar, clocks
 from prd_settle.sced.arrays import Flags, Ints
 from prd_settle.sced.case.contingencies import Contingency, securable
 from prd_settle.sced.case.network import Network
@@ -64,7 +64,7 @@ def _moment(row: Any, edge: str, problems: list[Problem]) -> datetime:
         return moment
     if pd.isna(eastern):
         return _NO_BOUND[edge]
-    instants = calendar.instants_of(eastern.to_pydatetime().replace(tzinfo=None))
+    instants = clocks.instants_on(calendar.EASTERN, eastern.to_pydatetime().replace(tzinfo=None))
     if len(instants) == 1:
         return instants[0]
     how = "comes twice" if instants else "does not exist"

@@ -8,16 +8,13 @@ import pandas as pd
 from prd_settle import database
 from prd_settle.api import read_with_case
 from prd_settle.config import Config
-from prd_settle.database import records
+from prd_settle.database import records, sql_text
 from prd_settle.errors import Problem, listing
 from prd_settle.inputs import Location, Tables
 from prd_settle.sced.arrays import MW_TOLERANCE
 from prd_settle.sced.cleared import ClearedCase
 from prd_settle.settlement import Options, settle
 from prd_settle.studies.prd.outcomes import Outcomes
-
-_LOAD = """select interval_start_utc, lse, zone, pnode_id, meter_id, load_mw, loss_deration_factor
-    from rt_load order by lse, zone, pnode_id, meter_id, interval_start_utc"""
 
 
 @dataclass(frozen=True)
@@ -46,7 +43,7 @@ def settle_both(
     with read(outcomes.with_prd) as data:
         unsettled = _subtract_reductions(data, outcomes.with_prd)
         warnings += [*settle(data, options).days[0].warnings, *unsettled]
-        after, load = _bills(data), database.frame(data.con, _LOAD)
+        after, load = _bills(data), database.frame(data.con, sql_text("studies/settled_load"))
     said = {warning for cleared in outcomes for warning in cleared.warnings}
     own = [warning for warning in dict.fromkeys(warnings) if warning not in said]
     if any(cleared.outcome.shortage_mw.max() > MW_TOLERANCE for cleared in outcomes):
@@ -56,7 +53,7 @@ def settle_both(
 
 
 def _bills(data: Tables) -> pd.DataFrame:
-    return database.frame(data.con, database.sql_text("studies/bills"))
+    return database.frame(data.con, sql_text("studies/bills"))
 
 
 def _savings(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
@@ -91,16 +88,8 @@ def _subtract_reductions(data: Tables, cleared: ClearedCase) -> list[Problem]:
     types |= {"interval_start_utc": "timestamp", "max_mw": mw, "prd_load_mw": mw}
     database.create(con, "prd_response", types, response[list(types)].itertuples(index=False))
     database.build(con, "studies/prd_meters", "studies/restricted_load")
-    unmetered = records(
-        con,
-        "select distinct prd_id from prd_response anti join prd_meters using (prd_id) "
-        "where prd_load_mw < max_mw order by prd_id",
-    )
-    negative = records(
-        con,
-        "select distinct lse || ' in ' || zone as whose from restricted_load "
-        "where load_mw < 0 and reduction_mw > 0 order by whose",
-    )
+    unmetered = records(con, sql_text("studies/unmetered_prd"))
+    negative = records(con, sql_text("studies/negative_load"))
     con.execute(
         "create or replace table rt_load as select * exclude (reduction_mw) from restricted_load"
     )
