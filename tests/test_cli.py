@@ -67,7 +67,18 @@ def test_the_summary_of_a_worked_hour(cli, tmp_path):
 def test_a_name_like_a_formula_gets_an_apostrophe_and_a_negative_number_none(cli, tmp_path):
     tables = flat_day() | {"da_demand": [], "rt_load": series(lse="=1+1", zone="PS", load_mw=-1)}
     folder = write_tables(tmp_path / "it's [here]", tables)
-    cli("compute", "--day", DAY, "--input", folder, "--no-da-position", "--out", "o'ut")
+    cli(
+        "compute",
+        "--day",
+        DAY,
+        "--input",
+        folder,
+        "--no-da-position",
+        "--out",
+        "o'ut",
+        "--format",
+        "csv",
+    )
     row = read_rows(tmp_path / "o'ut" / "statement.csv")[1]
     assert (row["account"], row["amount_usd"]) == ("'=1+1", "-1200.00")
     for table in ("charges", "deviations"):

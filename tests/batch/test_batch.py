@@ -90,7 +90,7 @@ def test_a_version_names_only_its_own_files_and_compute_agrees(cli, batch):
 def test_a_day_is_stored_only_once_it_is_exported(batch):
     write_days(spike_day(A))
     write_rows(Path("out", A), [{"in": "the way"}])
-    assert statuses(batch("--day", A, "--out", "out", status=1)) == ["failed"]
+    assert statuses(batch("--day", A, "--out", "out", "--format", "csv", status=1)) == ["failed"]
     assert stored() == []
     Path("out", A).unlink()
     assert statuses(batch("--day", A, "--out", "out", "--per-account")) == ["stored"]

@@ -15,6 +15,7 @@ from prd_settle.market import calendar
 from prd_settle.settlement import chunks
 from prd_settle.store import recognition
 from tests.days import series
+from tests.reports.conftest import run
 from tests.store.support import STORE, spike_day, stored, write_days
 
 A, B, C, D = "2025-11-01", "2025-11-02", "2025-11-03", "2025-11-04"  # B has 25 hours
@@ -24,7 +25,7 @@ A, B, C, D = "2025-11-01", "2025-11-02", "2025-11-03", "2025-11-04"  # B has 25 
 def night(cli, monkeypatch):
     """Run a batch. Gives its days, and those of them that were worked out."""
 
-    def run(last=B):
+    def batch(last=B):
         worked_out = []
 
         def noting(data, days):
@@ -36,7 +37,21 @@ def night(cli, monkeypatch):
         return json.loads(summary)["days"], worked_out
 
     settle_days = worker.settle_days
-    return run
+    return batch
+
+
+@pytest.fixture(scope="module")
+def _first_night(tmp_path_factory):
+    root = tmp_path_factory.mktemp("first")
+    folder = write_days(spike_day(A), spike_day(B), folder=root / "input")
+    run("batch", "--input", folder, "--start", A, "--end", B, "--store", root / STORE)
+    return root
+
+
+@pytest.fixture
+def settled(_first_night):
+    """The input of A and B, and the store after a first batch."""
+    shutil.copytree(_first_night, ".", dirs_exist_ok=True)
 
 
 def test_each_day_of_a_chunk_has_its_own_problems_warnings_and_amounts(night):
@@ -58,9 +73,7 @@ def test_each_day_of_a_chunk_has_its_own_problems_warnings_and_amounts(night):
             assert getattr(together, table).equals(getattr(alone, table))
 
 
-def test_only_a_day_whose_rows_changed_is_settled_again(night):
-    write_days(spike_day(A), spike_day(B))
-    night()
+def test_only_a_day_whose_rows_changed_is_settled_again(night, settled):
     Path("input/rt_load.csv").rename("input/rt_load_renamed.csv")
     assert night()[1] == []
     Path("input/rt_load_renamed.csv").unlink()
@@ -70,9 +83,7 @@ def test_only_a_day_whose_rows_changed_is_settled_again(night):
 
 
 @pytest.mark.parametrize("change", ["release", "setting", "cache", "damage"])
-def test_what_else_makes_a_day_be_settled_again(night, monkeypatch, change):
-    write_days(spike_day(A))
-    night(A)
+def test_what_else_makes_a_day_be_settled_again(night, settled, monkeypatch, change):
     if change == "release":
         monkeypatch.setattr(recognition, "_code_checksum", lambda: "another")
     elif change == "setting":
@@ -86,9 +97,7 @@ def test_what_else_makes_a_day_be_settled_again(night, monkeypatch, change):
     assert night(A)[1] == []
 
 
-def test_a_new_release_restates_a_day(night, monkeypatch):
-    write_days(spike_day(A))
-    night(A)
+def test_a_new_release_restates_a_day(night, settled, monkeypatch):
     sql_text = database.sql_text
     monkeypatch.setattr(recognition, "_code_checksum", lambda: "another")
     monkeypatch.setattr(
@@ -96,7 +105,7 @@ def test_a_new_release_restates_a_day(night, monkeypatch):
     )
     night(A)
     # Both markets' loss prices are a dollar higher, and between them they price all the load.
-    before, after = (Decimal(net) for _, _, net in stored())
+    before, after = (Decimal(net) for day, _, net in stored() if day == A)
     assert after - before == sum(Decimal(row["load_mw"]) for row in spike_day(A)["rt_load"])
 
 

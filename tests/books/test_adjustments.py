@@ -11,7 +11,8 @@ from prd_settle.store.manifest import read_sealed, write_sealed
 from tests.books.conftest import FLAT, OCT_30, OCT_31
 from tests.books.test_accruals import with_place
 from tests.days import flat_day, read_rows, series, worked_invoice
-from tests.store.support import STORE, spike_day
+from tests.reports.conftest import run
+from tests.store.support import STORE, spike_day, write_days
 
 LAST_DAY = STORE / "days" / OCT_31
 
@@ -26,6 +27,21 @@ def priced(tables, pnode_id, lmp, hours=24):
 def restate(books):
     """October is its last day alone."""
     return lambda tables, *options: books.settle(tables, first=OCT_31, options=options)
+
+
+@pytest.fixture(scope="module")
+def _closed_once(tmp_path_factory):
+    root = tmp_path_factory.mktemp("october")
+    folder, store = write_days(spike_day(OCT_31), folder=root / "input"), ("--store", root / STORE)
+    run("batch", "--day", OCT_31, "--input", folder, *store)
+    run("close", "--month", "2025-10", *store, "--out", root / "out")
+    return root / STORE
+
+
+@pytest.fixture
+def closed(_closed_once):
+    """October has been closed with `spike_day`."""
+    shutil.copytree(_closed_once, STORE)
 
 
 def test_new_accounts_zones_and_hours_are_load_even_beside_new_prices(books, restate):
@@ -61,9 +77,7 @@ def test_a_new_pricing_point_is_prices_and_a_day_from_before_the_first_is_load(b
     assert books.causes("2025-11") == {"load": FLAT + 52, "prices": (24 * 120 + 1) * 10}
 
 
-def test_a_restatement_that_reverts_books_nothing(books, restate):
-    restate(spike_day(OCT_31))
-    books.close("2025-10")
+def test_a_restatement_that_reverts_books_nothing(books, closed, restate):
     restate(spike_day(OCT_31, load_at_4=130))
     restate(spike_day(OCT_31))
     books.close_november()
@@ -82,9 +96,7 @@ def test_another_release_takes_nothing_from_load_or_prices(books, restate):
     assert books.causes("2025-11") == {"load": 520, "prices": 100}
 
 
-def test_a_booked_version_that_is_damaged_costs_only_the_cause(books, restate, cli):
-    restate(spike_day(OCT_31))
-    books.close("2025-10")
+def test_a_booked_version_that_is_damaged_costs_only_the_cause(books, closed, restate, cli):
     restate(spike_day(OCT_31, load_at_4=130))
     (LAST_DAY / "v1" / "statement.parquet").write_bytes(b"")
     assert "a change of +520.00" in cli("diff", "--month", "2025-10").out
@@ -93,17 +105,17 @@ def test_a_booked_version_that_is_damaged_costs_only_the_cause(books, restate, c
     assert books.causes("2025-11") == {"other": 520}
 
 
-def test_a_deleted_day_is_no_refund_and_its_successor_is_not_what_was_booked(books, restate, cli):
-    restate(spike_day(OCT_31))
-    books.close("2025-10")
+def test_a_deleted_day_is_no_refund_and_its_successor_is_not_what_was_booked(
+    books, closed, restate, cli
+):
     books.add_november()
     shutil.rmtree(LAST_DAY)
     assert f"has no version of {OCT_31}" in books.close("2025-11", status=1).err
 
     restate(spike_day(OCT_31, load_at_4=130))  # which is version 1 again
     as_closed = cli("export", "--month", "2025-10", "--as-closed", "--out", "then")
-    for run in (as_closed, cli("verify", "--quick")):
-        assert (run.status, "booked what is gone" in run.err) == (1, True)
+    for done in (as_closed, cli("verify", "--quick")):
+        assert (done.status, "booked what is gone" in done.err) == (1, True)
     assert "that was booked is gone" in books.close("2025-11").err
     assert books.causes("2025-11") == {"other": 520}
 

@@ -68,7 +68,9 @@ def test_a_fetched_day_settles(fetch, cli, data):
     write(data / "da_demand.csv", "date,hour_ending,lse,zone,fixed_mw", *(f"{h},90" for h in hours))
     write(data / "rt_load.csv", "date,hour_ending,lse,zone,load_mw", *(f"{h},100" for h in hours))
     fetch("--day", DAY)
-    assert cli("compute", "--day", DAY, "--input", data, "--out", "out").status == 0
+    assert (
+        cli("compute", "--day", DAY, "--input", data, "--out", "out", "--format", "csv").status == 0
+    )
     with Path("out/charges.csv").open(encoding="utf-8") as file:
         lines = [row for row in csv.DictReader(file) if row["determinant"] == "deviation"]
     assert sum(Decimal(row["amount_usd"]) for row in lines) == 24 * 10 * (1.25 + 0.75)

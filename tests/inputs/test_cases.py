@@ -23,7 +23,8 @@ def test_case(cli, case):
         shutil.copytree(CASES / case["day"], "in", ignore=unwanted)
     shutil.copytree(CASES / case["case"], "in", dirs_exist_ok=True)
 
-    run = cli("compute", "--day", case["day"], "--input", "in", "--out", "out", "--format", "csv")
+    options = ("--out", "out", "--format", "csv", "--no-store")
+    run = cli("compute", "--day", case["day"], "--input", "in", *options)
 
     net = None
     if run.status == 0:

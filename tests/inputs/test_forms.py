@@ -1,13 +1,17 @@
 """The 25-hour day settles alike in every form."""
 
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
 
 import pytest
 
 import prd_settle
-from tests.days import LONG_DAY, amounts, flat_day, read_rows, series
+from prd_settle.config import Config
+from prd_settle.database import records
+from prd_settle.inputs import read_tables
+from prd_settle.inputs.tables import ALL_TABLES
+from tests.days import LONG_DAY, amounts, flat_day, read_rows, series, write_tables
 from tests.inputs.forms import FORMS
 from tests.settlement import reference
 from tests.sweeps import sweep
@@ -30,7 +34,36 @@ def made_up_day():
     return tables
 
 
+FIGURES = {
+    "da_demand": "interval_start_utc, lse, zone, pnode_id, fixed_mw, price_sensitive_mw",
+    "rt_load": "interval_start_utc, minutes, lse, zone, pnode_id, load_mw",
+    "da_lmp": "interval_start_utc, pnode_id, lmp, congestion, loss",
+    "rt_lmp": "interval_start_utc, minutes, pnode_id, lmp, congestion, loss",
+    "pricing_points": "zone, pnode_id",
+    "bor_rates": "operating_day, rto_deviation_rate, rto_reliability_rate, da_rate",
+}
+
+
+def figures_read(folder, form):
+    form(folder, {name: made_up_day()[name] for name in FIGURES})
+    tables = [ALL_TABLES[name] for name in FIGURES]
+    with read_tables([folder], tables, date.fromisoformat(LONG_DAY), Config()) as data:
+        assert data.warnings == []
+        return [records(data.con, f"select {FIGURES[t]} from {t} order by all") for t in FIGURES]
+
+
+@pytest.fixture(scope="module")
+def plain(tmp_path_factory):
+    return figures_read(tmp_path_factory.mktemp("plain"), write_tables)
+
+
 @pytest.mark.parametrize("form", FORMS)
+def test_each_form_reads_as_plain_files_do(tmp_path, plain, form):
+    assert list(map(len, plain)) == [50, 50, 25, 25, 1, 1]
+    assert figures_read(tmp_path, FORMS[form]) == plain
+
+
+@pytest.mark.parametrize("form", sweep(FORMS, ["european_semicolons"]))
 def test_made_up_day(tmp_path, form):
     tables = made_up_day()
     FORMS[form](tmp_path, {name: rows for name, rows in tables.items() if rows})

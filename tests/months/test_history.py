@@ -99,7 +99,8 @@ def test_final_prices_are_told_from_estimates_and_are_not_lost(cli, batch, settl
     ]
     write_rows(DATA / "rt_da_monthly_lmps.csv", final)
     assert "(+0.00)" in batch().out
-    assert "Final" in export() and "estimates" not in export()
+    said = export()
+    assert "Final" in said and "estimates" not in said
     remove("rt_da_monthly_lmps.csv")
     edit("rt_lmp.csv", ",50,", ",51,")
     assert "final prices (da_lmp, rt_lmp)" in batch(status=3).err
@@ -128,7 +129,7 @@ def test_an_account_that_lacks_a_day_is_named(cli, batch):
     assert batch().err.count(said) == 1
     assert batch().err.count(said) == 1
     assert said in cli("compute", "--day", B, "--input", DATA).err
-    cli("export", *DAYS, "--lse", "RES", "--out", "out")
+    cli("export", *DAYS, "--lse", "RES", "--out", "out", "--format", "xlsx")
     assert "2 days" in statement_text("out") and f"No results for {B}" in statement_text("out")
 
 
@@ -172,8 +173,8 @@ def test_a_new_pricing_point_restates_only_its_own_days(batch, settled):
     assert stored() == [*FIRST, (C, 2, "108422.28")]  # $5 more on 2,400 MWh
 
 
-def test_a_damaged_superseded_version_blocks_nothing(cli, batch):
-    for load in (49, 48, 47):
+def test_a_damaged_superseded_version_blocks_nothing(cli, batch, settled):
+    for load in (48, 47):
         edit("rt_load_RES.csv", f"PSEG,{load + 1}", f"PSEG,{load}")
         batch(days=["--day", B])
     cli("export", "--day", B, "--out", "good", "--format", "csv")

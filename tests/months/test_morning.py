@@ -22,13 +22,12 @@ LOOK_BACK = ("--end", C, "--look-back", 90)
 
 
 def test_a_look_back_passes_over_days_before_the_first(batch):
-    for _ in range(2):
-        run = batch(days=LOOK_BACK)
-        assert run.out.startswith("2025-07-05 to 2025-09-30  passed over")
-        assert run.err == "" and len(run.out.splitlines()) <= 8
-    assert "Nothing needs a person." in run.out
     summary = json.loads(batch("--json", days=LOOK_BACK).out)
     assert (len(summary["days"]), summary["passed_over"]) == (3, 88)
+    run = batch(days=LOOK_BACK)
+    assert run.out.startswith("2025-07-05 to 2025-09-30  passed over")
+    assert run.err == "" and len(run.out.splitlines()) <= 8
+    assert "Nothing needs a person." in run.out
 
 
 def test_days_that_are_asked_for_or_follow_the_first_are_not_passed_over(batch):
@@ -50,9 +49,10 @@ def test_a_day_is_no_failure_until_it_is_due(batch, monkeypatch, now, status):
     drop(C, "rt_load_RES.csv")  # a Friday's, which PJM posts on Monday
     summary = json.loads(batch("--grace", 2, "--json", status=status).out)
     assert summary["days"][-1]["status"] == ("missing" if status else "not-due")
-    batch(status=3)
-    edit("rt_load_COM.csv", f"{C},1,COM,PSEG,49", f"{C},1,COM,PSEG,x")
-    batch("--grace", 2, status=2)
+    if not status:  # it is a failure with no grace, or if it is wrong too
+        batch(status=3)
+        edit("rt_load_COM.csv", f"{C},1,COM,PSEG,49", f"{C},1,COM,PSEG,x")
+        batch("--grace", 2, status=2)
 
 
 def test_an_unused_file_is_named_once_though_nothing_changed(batch, settled):
@@ -128,9 +128,8 @@ def test_the_digest_keeps_rows_files_and_names_and_counts_the_rest():
     ]
 
 
-def test_runs_shows_the_total_and_the_days_that_have_no_version(cli, batch):
-    for day in (A, C):
-        batch(days=["--day", day])
+def test_runs_shows_the_total_and_the_days_that_have_no_version(cli, batch, settled):
+    shutil.rmtree(STORE / "days" / B)
     edit("rt_lmp.csv", f"{A},2,1,50", f"{A},2,1,60")  # $10 on each account's 1 MWh over
     batch(days=["--day", A])
     assert "192,864.56" in cli("runs").out

@@ -165,8 +165,8 @@ def test_a_test_needs_its_load(folder):
     assert "A lacks load for some of the test that began at 13:00" in run.err
 
 
-def test_over_a_month_an_emergency_excuses_the_test_of_those_that_it_measured(folder):
-    later = "2025-07-20"
+def test_over_several_days_an_emergency_excuses_the_test_of_those_that_it_measured(folder):
+    later = "2025-07-17"
     events(folder, "17:00,18:00,voltage_reduction")
     folder.write(
         "emergency_events_2", "start_ept,end_ept,action", f"{later} 13:00,{later} 15:00,test"
@@ -176,7 +176,7 @@ def test_over_a_month_an_emergency_excuses_the_test_of_those_that_it_measured(fo
     for prd, load in (("A", 40), ("B", 12)):
         folder.series(f"prd_load_{prd}2", "prd_id,load_mw", prd, by_hour(load), day=later)
     test = 5 * Decimal("0.9") * 360 * 365
-    assert assess(folder, "--month", "2025-07", day=None) == [(30, 24, 6 * 365)] * 12 + [
+    assert assess(folder, "--start", DAY, "--end", later, day=None) == [(30, 24, 6 * 365)] * 12 + [
         (10, 5, test)
     ]
     assert figures(folder, "prd_exposure", "exposure_usd") == [(12 * 6 * 365 + test,)]

@@ -8,6 +8,7 @@ import pytest
 
 from prd_settle.programs.dr.limits import Bid, ResourceDay
 from prd_settle.programs.dr.schedules import explain, hour_by_hour, optimal
+from tests.sweeps import sweep
 
 
 def random_day(seed, hours):
@@ -60,17 +61,18 @@ def worth(day, flags):
     return sum((lmp - bid.strike) * bid.mw for lmp, bid, flag in hours if flag)
 
 
+@pytest.mark.parametrize("seeds", sweep([range(100), range(100, 400)], [range(100)]), ids=str)
 @pytest.mark.parametrize("hours", [23, 24, 25])
-def test_no_schedule_breaks_a_limit(hours):
+def test_no_schedule_breaks_a_limit(hours, seeds):
     gains = 0
-    for seed in range(400):
+    for seed in seeds:
         day = random_day(seed, hours)
         plain, best = flags_of(day, hour_by_hour(day)), flags_of(day, optimal(day))
         assert keeps_limits(day, plain), seed
         assert keeps_limits(day, best), seed
         assert worth(day, best) >= max(worth(day, plain), 0), seed
         gains += worth(day, best) > worth(day, plain)
-    assert gains > 100
+    assert gains > len(seeds) / 4
 
 
 def test_hour_by_hour_follows_the_price_unless_a_limit_forbids_it():

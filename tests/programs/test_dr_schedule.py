@@ -203,8 +203,7 @@ def test_a_start_hour_that_the_day_lacks_is_refused(folder, hour):
 
 def test_a_month_is_its_days_each_on_its_own(folder):
     folder.write("dr_bids", HEADER, SLIDES_BID)
-    for n in range(1, 29):
-        folder.prices(EXAMPLE_2 if n % 2 else EXAMPLE_3, f"rt_lmp_{n}", day=f"2025-02-{n:02}")
+    folder.prices((EXAMPLE_2 + EXAMPLE_3) * 14, day="2025-02-01")
     hours = schedule(folder, "--month", "2025-02", "--start-hour", 3, day=None)
     assert hours == " ".join(["5 6 7 13 14 15 5 6 7 13 14"] * 14)
     assert value(folder) == 14 * 10 * ((20 - 5 + 50 + 3 * 50) + (4 * 50 - 5))

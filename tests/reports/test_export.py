@@ -37,6 +37,14 @@ def export(cli, store):
     return exported
 
 
+@pytest.fixture(scope="module")
+def everyones(store, tmp_path_factory):
+    """The workbook of all accounts."""
+    out = tmp_path_factory.mktemp("everyone")
+    run("export", "--start", DAYS[0], "--end", DAYS[2], "--store", store, "--out", out)
+    return out / BOOK
+
+
 def test_an_account_counts_its_own_days_and_names_those_it_lacks(export):
     assert "no results for RES on 2025-10-02" in export("--lse", "RES", "--out", "o").err
     page = cells_of(f"o/{BOOK}")["Statement"]
@@ -45,9 +53,8 @@ def test_an_account_counts_its_own_days_and_names_those_it_lacks(export):
     assert line_of(page, "Net amount owed to PJM")[0] == 2 * DAILY_USD
 
 
-def test_everyones_statement_names_the_account_that_lacks_a_day(export):
-    export("--out", "o")
-    page = cells_of(f"o/{BOOK}")["Statement"]
+def test_everyones_statement_names_the_account_that_lacks_a_day(everyones):
+    page = cells_of(everyones)["Statement"]
     assert line_of(page, "Period")[0].endswith("3 days")
     assert line_of(page, "Not included") == ["No results for RES on 2025-10-02"]
 
@@ -64,9 +71,12 @@ def test_a_cause_is_one_warning_with_its_span_of_days(export):
 
 
 @pytest.mark.parametrize("kind", ["csv", "xlsx"])
-def test_replacing_another_accounts_files_warns(export, kind):
+def test_replacing_another_accounts_files_warns(cli, store, kind):
     def warned(account):
-        return export("--lse", account, "--format", kind, "--out", "o").err
+        options = ("--store", store, "--lse", account, "--format", kind, "--out", "o")
+        done = cli("export", "--day", DAYS[0], *options)
+        assert done.status == 0
+        return done.err
 
     assert "replaced" not in warned("COM") + warned("COM")
     assert "o: held the files of COM, which these have replaced" in warned("SHED")
@@ -85,10 +95,9 @@ def test_names_may_hold_the_account(export, cli, store):
     assert (refused.status, "Give --lse" in refused.err) == (2, True)
 
 
-def test_no_amount_has_a_built_in_currency_format(export):
+def test_no_amount_has_a_built_in_currency_format(everyones):
     """Formats 5 to 8, 42 and 44 show the currency of the reader's locale."""
-    export("--out", "o")
-    with zipfile.ZipFile(f"o/{BOOK}") as book:
+    with zipfile.ZipFile(everyones) as book:
         styles = book.read("xl/styles.xml").decode()
     assert "[$$-409]" in styles
     assert [n for n in (5, 6, 7, 8, 42, 44) if f'numFmtId="{n}"' in styles] == []

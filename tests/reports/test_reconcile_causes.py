@@ -132,17 +132,26 @@ def test_implied_rates_and_peak_loads_are_given(store):
     assert "$36,500.00/MW-year" in rows[1100]["detail"]
 
 
+def with_one_line_on_the_peak():
+    account = made_up("ACME", 1, 1)
+    del account.rates[1330]
+    return account
+
+
+@pytest.fixture(scope="module")
+def one_line_store(tmp_path_factory):
+    return settle([with_one_line_on_the_peak()], tmp_path_factory.mktemp("one_line"))
+
+
 @pytest.mark.parametrize(
     ("nspl", "rate", "cause"),
     [("201.5", None, "peak_load"), (None, "41234", "rate"), ("201.537891", None, None)],
 )
-def test_the_only_line_on_a_peak_load_is_told_by_a_round_figure(tmp_path, nspl, rate, cause):
-    ours = made_up("ACME", 1, 1)
-    del ours.rates[1330]
-    pjm = ours.copy()
+def test_the_only_line_on_a_peak_load_is_told_by_a_round_figure(one_line_store, nspl, rate, cause):
+    pjm = with_one_line_on_the_peak()
     pjm.nspl["PSEG"] = Fraction(nspl or pjm.nspl["PSEG"])
     pjm.rates[1100] = Fraction(rate or pjm.rates[1100])
-    found = prd_settle.reconcile(pjm.write_bill("bill.csv"), store=settle([ours], tmp_path))
+    found = prd_settle.reconcile(pjm.write_bill("bill.csv"), store=one_line_store)
     assert causes(found) == {1100: cause}
 
 

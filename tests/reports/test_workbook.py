@@ -19,6 +19,7 @@ from tests.reports.conftest import (
     exactly,
     line_of,
     rows_of,
+    run,
     table,
     write_day,
     write_rows,
@@ -105,8 +106,8 @@ def test_a_range_says_what_it_lacks(cli):
     prices = rows_of(f"{days[1]}/rt_lmp_{days[1]}.csv")
     marked = [[*prices[0], "price_status"], *([*row.values(), "preliminary"] for row in prices)]
     write_rows(f"{days[1]}/rt_lmp_{days[1]}.csv", marked)
-    for day in days:
-        assert cli("compute", "--day", day, "--input", day).status == 0
+    inputs = [word for day in days for word in ("--input", day)]
+    assert cli("batch", "--start", days[0], "--end", days[-1], *inputs).status == 3
     assert cli("export", "--month", "2025-07", "--out", "out").status == 0
     cells = cells_of("out/statement_2025-07-01_2025-07-05.xlsx")
     said = " ".join(str(cell) for row in cells["Statement"] for cell in row)
@@ -167,11 +168,25 @@ def test_warnings_and_file_names_give_no_other_account_away(cli):
         assert ("no day-ahead row is all deviation" in held) == (account == "X")
 
 
-@pytest.mark.parametrize("name", ["=1+1", "#N/A", "../<a&b>:*'\"{name}", "007"])
-def test_an_awkward_name_stays_text(cli, tmp_path, name):
-    write_day("in", WORKED, name=name)
-    assert cli("compute", "--day", DAY, "--input", "in").status == 0
-    assert cli("export", "--day", DAY, f"--lse={name}", "--per-account", "--out", "out").status == 0
+AWKWARD = ["=1+1", "#N/A", "../<a&b>:*'\"{name}", "007"]
+
+
+@pytest.fixture(scope="module")
+def awkward_store(tmp_path_factory):
+    root = tmp_path_factory.mktemp("awkward")
+    for n, name in enumerate(AWKWARD):
+        folder = write_day(root / "in" / str(n), WORKED, name=name)
+        for path in folder.iterdir():
+            if n and not path.name.startswith(("da_demand", "rt_load")):
+                path.unlink()
+    run("compute", "--day", DAY, "--input", root / "in", "--store", root / "store")
+    return root / "store"
+
+
+@pytest.mark.parametrize("name", AWKWARD)
+def test_an_awkward_name_stays_text(awkward_store, tmp_path, name):
+    options = (f"--lse={name}", "--per-account", "--out", "out")
+    run("export", "--day", DAY, "--store", awkward_store, *options)
     (path,) = tmp_path.glob("out/*.xlsx")
     book = openpyxl.load_workbook(path)
     for cell in (book["Statement"]["A2"], book["Lines"]["B2"], book["Charges"]["A2"]):
