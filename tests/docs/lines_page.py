@@ -1,38 +1,53 @@
 """Makes docs/lines.md from the catalogue: python -m tests.docs.lines_page"""
 
+from collections import defaultdict
 from pathlib import Path
 
 from prd_settle.market import lines
-from prd_settle.market.lines import Group
 from prd_settle.reports.words import STANDINGS
 
 PAGE = Path(__file__).parents[2] / "docs" / "lines.md"
 INTRODUCTION = """\
 # Billing lines
 
-Each row of a line is quantity × rate, rounded to the cent. Positive is owed to PJM. A line with a
-basis takes its rate from [`line_rates`](tables.md#line_rates), where you can add lines of your own.
-Ids other than 1200 and 1205 are second-hand, from about 2010. No line has been compared with a
-real PJM bill.
+Each row of a line is quantity × rate, rounded to the cent. Positive is owed to PJM. Ids other than
+1200 and 1205 are second-hand, from about 2010, and 9001 and 9002 are [our own](invoice.md#prd).
+Lines 1400 to 1499 and 2420 are billed two months later.
 """
+OWN = """
+## Lines with a formula of their own
+
+[Increment offers and bilaterals](invoice.md#hedges) add to lines 1200 to 1225.
+Increment offers also add to 1375.
+
+| Line | Name | Group | Formula | Standing | Source |
+|---|---|---|---|---|---|"""
+RATED = """
+## Lines at a rate
+
+Each is its basis × the rate that you give in [`line_rates`](invoice.md#lines-at-a-rate),
+where you can also add lines of your own."""
 
 
-def row(line):
-    remarks = [f"Billed {line.months_later} months later"] * bool(line.months_later)
-    remarks += ["The id is prd-settle's: PJM's was not found"] * line.is_ours
-    basis = f"`{line.basis}`" if line.basis else "must be given" * line.takes_rate
-    formula = ". ".join([line.formula, *remarks])
-    return f"| {line.id} | {line.name} | {formula} | {basis} | {line.standing} | {line.source} |"
+def row(line, *cells):
+    return f"| {' | '.join((str(line.id), line.name, line.group, *cells))} |"
 
 
 def page():
     parts = [INTRODUCTION, "| Standing | Meaning |", "|---|---|"]
     parts += [f"| {standing} | {meaning} |" for standing, meaning in STANDINGS.items()]
-    for group in Group:
-        if members := sorted((n, line) for n, line in lines.LINES.items() if line.group is group):
-            parts += [f"\n## {group.capitalize()}\n"]
-            parts += ["| Line | Name | Formula | Basis | Standing | Source |", "|---" * 6 + "|"]
-            parts += [row(line) for _, line in members]
+    parts.append(OWN)
+    rated = defaultdict(list)
+    for line in lines.LINES.values():
+        if line.takes_rate:
+            rated[line.standing, line.source].append(line)
+        else:
+            parts.append(row(line, line.formula, line.standing, line.source))
+    parts.append(RATED)
+    for (standing, source), alike in rated.items():
+        parts += [f"\n**{standing.capitalize()}.** {source}.\n"]
+        parts += ["| Line | Name | Group | Basis |", "|---|---|---|---|"]
+        parts += [row(line, f"`{line.basis}`" if line.basis else "yours") for line in alike]
     return "\n".join(parts) + "\n"
 
 

@@ -21,7 +21,7 @@ _SHEETS = {
     "savings": (
         "Savings",
         "What each LSE saves",
-        "Its settled amount without PRD less that with PRD, split into energy and BOR.",
+        "Its energy and operating reserve charges without PRD, less those with PRD.",
     ),
     "intervals": ("Intervals", "By interval", "Costs and payments are for the five minutes."),
     "pnodes": ("Pnodes", "LMPs by bus and zone", _CHANGES),
