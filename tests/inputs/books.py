@@ -63,8 +63,11 @@ def _wide(text):
     return struct.pack("<I", len(text)) + text.encode("utf-16-le")
 
 
-def xlsb(rows, merged=(), hidden_rows=(), hidden_columns=()):
-    """One sheet, by [MS-XLSB]. `rows` is by index from 0, and the text #N/A is that error."""
+def xlsb(rows, merged=(), hidden_rows=(), hidden_columns=(), form=None):
+    """One sheet, by [MS-XLSB]. `rows` is by index from 0, and the text #N/A is that error.
+
+    `form` is the number format of the fifth column.
+    """
     sheet = _record(129) + _record(148, struct.pack("<4I", 0, len(rows), 0, 5))
     for n in hidden_columns:
         sheet += _record(60, struct.pack("<4IH", n, n, 2000, 0, 1))
@@ -72,7 +75,7 @@ def xlsb(rows, merged=(), hidden_rows=(), hidden_columns=()):
     for n, row in rows.items():
         sheet += _record(0, struct.pack("<IIHxBxI", n, 0, 300, 0x10 * (n in hidden_rows), 0))
         for column, value in enumerate(row):
-            cell = struct.pack("<II", column, 0)
+            cell = struct.pack("<II", column, bool(form) and column == 4)
             if value == "#N/A":
                 sheet += _record(3, cell + b"\x2a")
             elif isinstance(value, str):
@@ -83,8 +86,12 @@ def xlsb(rows, merged=(), hidden_rows=(), hidden_columns=()):
     listed = _record(156, struct.pack("<II", 0, 1) + _wide("rId1") + _wide("Load"))
     link = '<Relationships><Relationship Id="{}" Type="{}" Target="{}"/></Relationships>'
     kinds = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+    styles = _record(615, struct.pack("<I", 1)) + _record(44, b"\xa4\0" + _wide(form or "0"))
+    styles += _record(616) + _record(617, struct.pack("<I", 2))
+    styles += b"".join(_record(47, struct.pack("<2xH12x", n)) for n in (0, 164)) + _record(618)
     return packed(
         {
+            "xl/styles.bin": styles,
             "_rels/.rels": link.format("rId1", f"{kinds}/officeDocument", "xl/workbook.bin"),
             "xl/workbook.bin": _record(131)
             + _record(143)

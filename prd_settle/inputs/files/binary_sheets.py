@@ -19,6 +19,8 @@ _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 
 _MOST_CELLS = 50_000_000  # calamine holds every cell from A1 to the last, empty or not
 # Records of [MS-XLSB]. Those from 2 to 11 are cells with values.
 _ROW, _CELL_ERROR, _FORMULA_ERROR, _COLUMNS, _SHEET, _MERGED = 0, 3, 11, 60, 156, 176
+_NUMBERS = (2, 5, 9)
+_FORMAT, _STYLE, _CELL_STYLES = 44, 47, 617
 
 
 def xls_sheets(path: str) -> Iterator[Sheet]:
@@ -42,7 +44,14 @@ def xls_sheets(path: str) -> Iterator[Sheet]:
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
     for sheet in book.sheets():
+        formats = {
+            (column, forms[cell.xf_index] or ""): number
+            for number, row in enumerate(sheet.get_rows(), 1)
+            for column, cell in enumerate(row)
+            if cell.ctype == xlrd.XL_CELL_NUMBER
+        }
         yield {
+            "formats": [(*key, row) for key, row in formats.items()],
             "name": sheet.name,
             "is_hidden": bool(sheet.visibility),
             "rows": _filled(list(map(value, row)) for row in sheet.get_rows()),
@@ -58,10 +67,11 @@ def xlsb_sheets(path: str) -> Iterator[Sheet]:
 
     with zipfile.ZipFile(path) as archive, open(path, "rb") as file:  # noqa: PTH123
         book = CalamineWorkbook.from_filelike(file)
+        forms = _formats_of_styles(archive)
         for about, part in zip(book.sheets_metadata, _sheet_parts(archive), strict=True):
             if about.typ != SheetTypeEnum.WorkSheet:
                 continue
-            marks, errors = _survey(archive.read(part))
+            marks, errors = _survey(archive.read(part), forms)
             rows: list[Any] = book.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
             for (row, column), text in errors.items():
                 rows += [[] for _ in range(row + 1 - len(rows))]
@@ -82,18 +92,34 @@ def _sheet_parts(archive: zipfile.ZipFile) -> Iterator[str]:
             yield target[1:] if target.startswith("/") else f"xl/{target}"
 
 
-def _survey(part: bytes) -> tuple[Sheet, dict[tuple[int, int], str]]:
+def _formats_of_styles(archive: zipfile.ZipFile) -> dict[int, str]:
+    """The number format of each cell style that has one of the workbook's own."""
+    name, texts, styles = "xl/styles.bin", {}, list[int]()
+    for kind, body in _records(archive.read(name) if name in archive.namelist() else b""):
+        if kind == _FORMAT:
+            number, length = struct.unpack_from("<HI", body)
+            texts[number] = body[6 : 6 + 2 * length].decode("utf-16-le")
+        elif kind == _CELL_STYLES:  # those before are named styles, which no cell refers to
+            styles = []
+        elif kind == _STYLE:
+            styles += struct.unpack_from("<2xH", body)
+    return {style: texts[number] for style, number in enumerate(styles) if number in texts}
+
+
+def _survey(part: bytes, forms: dict[int, str]) -> tuple[Sheet, dict[tuple[int, int], str]]:
     marks: Sheet = {"merged": [], "hidden_rows": [], "hidden_columns": set()}
-    errors, row, height, width = {}, 0, 0, 0
+    errors, formats, row, height, width = {}, {}, 0, 0, 0
     for kind, body in _records(part):
         if kind == _ROW:
             row, flags = struct.unpack_from("<I7xB", body)
             marks["hidden_rows"] += [row + 1] if flags & 0x10 else []
         elif 2 <= kind <= _FORMULA_ERROR:
-            (column,) = struct.unpack_from("<I", body)
+            column, style = struct.unpack_from("<II", body)
             height, width = max(height, row + 1), max(width, column + 1)
             if kind in (_CELL_ERROR, _FORMULA_ERROR):
                 errors[row, column] = _ERRORS.get(body[8], "#N/A")
+            elif kind in _NUMBERS and (form := forms.get(style & 0xFFFFFF)):
+                formats[column, form] = row + 1
         elif kind == _COLUMNS:
             first, last, flags = struct.unpack_from("<II8xB", body)
             marks["hidden_columns"].update(range(first, min(last + 1, 2**14)) if flags & 1 else ())
@@ -102,7 +128,7 @@ def _survey(part: bytes) -> tuple[Sheet, dict[tuple[int, int], str]]:
             marks["merged"].append((top + 1, left, bottom + 1, right))
     if height * width > _MOST_CELLS or height > 2**20 or width > 2**14:
         raise ValueError(f"a sheet spans more than the limit of {_MOST_CELLS:,} cells")
-    return marks, errors
+    return marks | {"formats": [(*key, row) for key, row in formats.items()]}, errors
 
 
 def _records(data: bytes) -> Iterator[tuple[int, bytes]]:

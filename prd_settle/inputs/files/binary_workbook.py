@@ -27,7 +27,9 @@ class BinaryGrid(SheetGrid):
         super().__init__(sheet["name"], is_hidden=sheet["is_hidden"])
         self._rows = sheet["rows"]
         merged = [Merged(*span) for span in sheet["merged"]]
-        self._marks = Marks(merged, {*sheet["hidden_rows"]}, {*sheet["hidden_columns"]})
+        formats = {(column, form): row for column, form, row in sheet["formats"]}
+        hidden = ({*sheet["hidden_rows"]}, {*sheet["hidden_columns"]})
+        self._marks = Marks(merged, *hidden, formats=formats)
 
     @property
     def marks(self) -> Marks:

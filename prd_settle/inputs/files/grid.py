@@ -71,6 +71,10 @@ class Grid(ABC):
         """Once the rows are read, a cause and a remedy for each doubt about the columns used."""
         yield from ()
 
+    def number_formats(self, header_row: int) -> dict[int, list[str]]:
+        """By column, the spreadsheet formats of the numbers below the header."""
+        return {}
+
     def sifted(self, header_row: int, place: int, pnodes: frozenset[int], scratch: Path) -> Grid:
         """The grid, less any rows that can be told cheaply to be for other pnodes."""
         return self

@@ -1,4 +1,4 @@
-"""What the XML of a worksheet says besides its values: merged ranges, hiding and formulas."""
+"""What the XML of a worksheet says besides its values: merged ranges, hiding, styles and formulas."""
 
 from prd_settle.inputs.files.sheets import EXCEL_COLUMNS, EXCEL_ROWS, Marks, Merged
 
@@ -13,6 +13,7 @@ class Survey:
         self.unvalued: list[tuple[int, int]] = []  # formulas with no value at all
         self.zeros: list[tuple[int, int]] = []  # formulas whose value is 0 or empty text
         self.worked_out: set[int] = set()  # columns in which a formula has another value
+        self.styles: dict[tuple[int, str], int] = {}  # (column, style): the last row with a number
         self._row, self._column, self._columns_listed = 0, -1, 0
         self._cell: dict[str, str] = {}
         self._has_formula, self._value = False, ""
@@ -45,13 +46,19 @@ class Survey:
             self._value += text
         elif name == "f":
             self._has_formula = True
-        elif name == "c" and self._has_formula:
-            if not self._value and self._cell.get("t") != "str":
-                self.unvalued.append((self._row, self._column))
-            elif not self._value.strip("0.") and self._cell.get("t") != "s":
-                self.zeros.append((self._row, self._column))
-            else:
-                self.worked_out.add(self._column)
+        elif name == "c":
+            if self._value and "s" in self._cell and self._cell.get("t", "n") == "n":
+                self.styles[self._column, self._cell["s"]] = self._row
+            if self._has_formula:
+                self._judge_formula()
+
+    def _judge_formula(self) -> None:
+        if not self._value and self._cell.get("t") != "str":
+            self.unvalued.append((self._row, self._column))
+        elif not self._value.strip("0.") and self._cell.get("t") != "s":
+            self.zeros.append((self._row, self._column))
+        else:
+            self.worked_out.add(self._column)
 
 
 def _place(reference: str) -> tuple[int, int]:

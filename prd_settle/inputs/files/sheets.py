@@ -37,6 +37,7 @@ class Marks:
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
     stale_columns: set[int] = field(default_factory=set)  # with formulas that await recalculation
+    formats: dict[tuple[int, str], int] = field(default_factory=dict)  # (column, format): last row
 
 
 class SheetGrid(Grid):
@@ -91,6 +92,14 @@ class SheetGrid(Grid):
                     self._spread |= {n: span} if is_number else {}
                 elif cells[n] != value:
                     self._covered[n] = span
+
+    def number_formats(self, header_row: int) -> dict[int, list[str]]:
+        """A figure in a title does not count."""
+        by_column: dict[int, list[str]] = {}
+        for (column, form), last_row in sorted(self.marks.formats.items()):
+            if last_row > header_row:
+                by_column.setdefault(column, []).append(form)
+        return by_column
 
     def remarks(self, header_row: int, used: Collection[int]) -> Iterator[tuple[str, str]]:
         """What a person who looks at the sheet might not expect of the cells that were used."""

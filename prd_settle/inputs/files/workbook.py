@@ -56,7 +56,9 @@ class XlsxGrid(SheetGrid):
             stale = survey.worked_out
         elif calculation.may_keep_placeholders:
             stale = {n for _, n in survey.zeros} - survey.worked_out
-        return replace(survey.marks, stale_columns=stale)
+        in_order = sorted(survey.styles.items(), key=lambda item: item[1])
+        formats = {(n, self._format_of(style)): row for (n, style), row in in_order}
+        return replace(survey.marks, stale_columns=stale, formats=formats)
 
     def stored_rows(self) -> Rows:
         """A formula with no value must not pass for a blank, nor its placeholder for 0.
@@ -95,11 +97,17 @@ class XlsxGrid(SheetGrid):
     def _shown(self, cell: dict[str, Any]) -> object:
         """A cell's value; a whole number formatted as `000` keeps its leading zeros."""
         if type(value := cell["value"]) is int and cell["style_id"]:
-            from openpyxl.cell.read_only import ReadOnlyCell
-
-            form = ReadOnlyCell(self._sheet, **cell).number_format
-            return with_zeros(value, form)
+            return with_zeros(value, self._format_of(cell["style_id"]))
         return value
+
+    def _format_of(self, style: int | str) -> str:
+        """A style that the workbook does not list has the general format, as Excel shows it."""
+        from openpyxl.cell.read_only import ReadOnlyCell
+
+        try:
+            return str(ReadOnlyCell(self._sheet, 1, 1, None, style_id=int(style)).number_format)
+        except (IndexError, ValueError):
+            return "General"
 
     def _open(self) -> IO[bytes]:
         part: IO[bytes] = self._sheet._get_source()

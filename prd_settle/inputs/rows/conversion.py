@@ -160,6 +160,8 @@ class _Judge:
         texts = {layout.header[n]: "its header" for n in places if not self._has_own_name(column)}
         texts |= {layout.units_row[n]: "its row of units" for n in places if layout.units_row[n:]}
         claims = [_Claim(u, where) for text, where in texts.items() for u in units.in_header(text)]
+        formats = (form for n in places for form in layout.formats.get(n, ()))
+        claims += [_Claim(u, "its number format") for f in formats for u in units.in_format(f)]
         for claim in claims:
             if not _suits(claim.unit, column) and claim.unit.name not in ("MW", "MWh"):
                 raise self._unusable(column, claim)

@@ -36,6 +36,8 @@ def type_rows(con: Connection, grid: Grid, intake: Intake, remarks: Remarks, con
     def one_pass(own: Intake) -> int:
         return _type_rows(con, grid, own, remarks, config)
 
+    formats = grid.number_formats(intake.layout.header_row)
+    intake = replace(intake, layout=replace(intake.layout, formats=formats))
     if rows := one_pass(intake):
         losses.add_load_with_losses(con, intake, one_pass)
     return rows

@@ -32,6 +32,7 @@ class Layout:
     names_row: int = 0  # above `header_row` if a row of units follows it
     titles: list[str] = field(default_factory=list)
     units_row: list[str] = field(default_factory=list)
+    formats: dict[int, list[str]] = field(default_factory=dict)  # a sheet's, once its rows are read
     samples: list[list[str]] = field(default_factory=list)  # its first rows, if they are at hand
     columns: dict[str, int] = field(default_factory=dict)
     constants: dict[str, str] = field(default_factory=dict)

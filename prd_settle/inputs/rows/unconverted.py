@@ -20,10 +20,14 @@ def check_unconverted(
     for column in (column for column in given if not column.unit):
         place = layout.columns[column.name]
         said = " ".join([layout.heading(column.name), *layout.units_row[place : place + 1]])
-        if small := SMALL_UNIT.search(said):
-            raise _refusal(intake, column, f"under {said}", small[0])
-        if column.is_per_mw_day and (other := units.capacity_prices(said) - {"MW-day"}):
-            raise _refusal(intake, column, f"under {said}", f"$/{min(other)}")
+        texts = {said: f"under {said}"}
+        for form in layout.formats.get(place, ()):
+            texts[units.text_of_format(form)] = f"in the number format {form[:60]}"
+        for text, where in texts.items():
+            if small := SMALL_UNIT.search(text):
+                raise _refusal(intake, column, where, small[0])
+            if column.is_per_mw_day and (other := units.capacity_prices(text) - {"MW-day"}):
+                raise _refusal(intake, column, where, f"$/{min(other)}")
     if any(column.unit for column in intake.table.columns):
         return  # what is said of the whole table is said of those
     for column in (c for c in given if c.is_per_mw_day or c.name == "rate"):

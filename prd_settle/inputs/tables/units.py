@@ -1,4 +1,4 @@
-"""Units of quantity and price, as headers, cells and titles write them."""
+"""Units of quantity and price, as headers, cells, titles and number formats write them."""
 
 import re
 import unicodedata
@@ -68,6 +68,8 @@ _AFTER_LABEL = re.compile(
 )
 _CAPACITY_PRICE = re.compile(r"(?:/|\bper|usd)[\s_]*([km])w[\s_/·-]*(?:per[\s_]*)?(d|mo|y)[a-z]*")
 _EDI_CODES = {"KH": "kWh", "K1": "kW"}  # X12's, as an 867 usage report has them
+# In a spreadsheet's number format: quoted text, an escaped character, a currency; then what is not shown.
+_FORMAT_TEXT = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|([$¢/])|\[[^\]]*\]|[_*].')
 
 
 def _lowered(text: str) -> str:
@@ -114,6 +116,29 @@ def _is_of_a_figure(before: str) -> bool:
 def in_cell(cell: str) -> Unit | None:
     """What a cell of a column of units says."""
     return next(iter(in_header(_EDI_CODES.get(cell, cell))), None)
+
+
+def text_of_format(form: str) -> str:
+    """What a number format shows besides the figure: `kWh` for `0.00 "kWh"`."""
+    return "".join(map("".join, _FORMAT_TEXT.findall(form[:255]))).strip()
+
+
+def in_format(form: str) -> tuple[Unit, ...]:
+    """The units of a number so formatted. Each comma after its digits shows it in thousands."""
+    found = []
+    for section in form.split(";")[:2]:  # for positive and for negative numbers
+        commas = re.search(r"[0#?](,*)[^0#?]*$", _FORMAT_TEXT.sub("", section))
+        thousands = len(commas[1]) if commas else 0
+        found += [_smaller(unit, 1000**thousands) for unit in in_header(text_of_format(section))]
+    return tuple(dict.fromkeys(found))
+
+
+def _smaller(unit: Unit, times: int) -> Unit:
+    if times == 1 or unit.scale is None:
+        return unit
+    wanted = (unit.scale / times, unit.is_energy, unit.is_price)
+    alike = (u for u in UNITS.values() if (u.scale, u.is_energy, u.is_price) == wanted)
+    return next(alike, Unit(f"1/{times:,} {unit.name}", None, is_price=unit.is_price))
 
 
 def capacity_prices(text: str) -> set[str]:
