@@ -9,6 +9,7 @@ from prd_settle.inputs.faults import Fault
 from prd_settle.inputs.merge import series
 from prd_settle.inputs.merge.copies import without_copies
 from prd_settle.inputs.merge.priorities import by_priority
+from prd_settle.inputs.merge.redated import without_ended
 from prd_settle.inputs.merge.repeats import unrepeated_rows
 from prd_settle.inputs.rows.typed_rows import TypedRows
 from prd_settle.inputs.tables.schema import Table
@@ -35,13 +36,16 @@ def among_files(con: Connection, table: Table, rows: str, typed: TypedRows) -> O
     # Prices are not added up, so a second name or an extra row does no harm there.
     if table.is_prices and not is_ranked:
         return Outcome(rows, rows)
-    if not series.summarise(con, table, rows, "pricing_points" in typed.tables):
-        return Outcome(rows, rows)
-    kept, of_priority = by_priority(con, table, rows) if is_ranked else (rows, [])
+    is_registered = is_ranked and table.in_force and not table.has_period
+    kept, of_dates = without_ended(con, table, rows) if is_registered else (rows, [])
+    if not series.summarise(con, table, kept, "pricing_points" in typed.tables):
+        return Outcome(rows, kept, of_dates)
+    kept, of_priority = by_priority(con, table, kept) if is_ranked else (kept, [])
     if table.is_prices:
         return Outcome(rows, kept, of_priority)
     kept, of_copies = without_copies(con, table, kept)
-    return Outcome(rows, kept, [*of_priority, *of_copies, *unrepeated_rows(con, table, kept)])
+    unrepeated = unrepeated_rows(con, table, kept)
+    return Outcome(rows, kept, [*of_dates, *of_priority, *of_copies, *unrepeated])
 
 
 def without_void(
