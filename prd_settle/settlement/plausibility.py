@@ -13,6 +13,8 @@ from prd_settle.settlement.findings import DayFindings, Row, name_of
 
 _IF_KW = f'If its figures are in kW, set unit = "kW" {IN_ENTRY}.'
 _ALL_OF_PJM_MW = 200_000
+_SEVERAL = 2.5  # a greater ratio of load to demand is more than a doubling
+_OF_COPIES = ("possible copy", "possible total")
 _OF_LOAD = {
     "zero": (
         "the load of {} is zero in every hour, though demand cleared.",
@@ -29,6 +31,14 @@ _OF_LOAD = {
     "large": (
         "the load of {} is several times its cleared demand.",
         "Check the unit of both, that no load is counted twice, and that no bid is missing.",
+    ),
+    "double": (
+        "the load of {} is about twice its cleared demand.",
+        "Check that no load is counted twice, and that no bid is missing.",
+    ),
+    "half": (
+        "the load of {} is about half of its cleared demand.",
+        "Check that no meter is missing, and that no bid is counted twice.",
     ),
     "small": (
         "the load of {} is a fraction of its cleared demand.",
@@ -95,7 +105,7 @@ _QUANTITIES = {"rt_load": "load", "da_demand": "demand", "prd_dispatch": "load"}
 def warnings(found: DayFindings) -> Iterator[Problem]:
     """One warning for each file and cause. Of two signs of one cause, the more telling is given."""
     figures = [*found.gaps["odd_figures"], *found.gaps["odd_terms"]]
-    places = found.gaps["odd_load"]
+    places = [place for place in found.gaps["odd_load"] if not _is_known_double(place, found)]
     coded = {(row["lse"], row["zone"]) for row in figures if row["oddity"] == "sentinel"}
     of_load: dict[tuple[str, str, str], list[str]] = {}
     for place in (place for place in places if (place["lse"], place["zone"]) not in coded):
@@ -113,9 +123,23 @@ def warnings(found: DayFindings) -> Iterator[Problem]:
     yield from doubts.in_words(found.gaps["odd_capacity"])
 
 
+def _is_known_double(place: Row, found: DayFindings) -> bool:
+    """Whether load or demand is about twice the other, and a warning of a copy says why."""
+    if place["oddity"] not in ("large", "small"):
+        return False
+    sizes = sorted((place["load_mwh"], place["cleared_mwh"]))
+    said = [f.problem.cause for f in found.faults if f.problem.kind in _OF_COPIES]
+    said += map(name_of, found.gaps["overlaps"])
+    return sizes[1] <= _SEVERAL * sizes[0] and any(name_of(place) in words for words in said)
+
+
 def _diagnosis(place: Row) -> tuple[str, str, str]:
     """The file that is likely to be wrong, the cause with {} for the places, and the remedy."""
     oddity, minutes = place["oddity"], place["step_minutes"]
+    if oddity == "twins":
+        cause = f"the load of {{}} is above its cleared demand, and {listing(place['meters'])} "
+        remedy = "If they are one meter, delete the repeat."
+        return place["twins_file"], cause + "have the same readings.", remedy
     file = place["demand_file" if oddity == "no demand" else "load_file"]
     if oddity not in ("large", "small") or place["load_mwh"] == 0:
         return file, *_OF_LOAD[oddity]
@@ -130,6 +154,8 @@ def _diagnosis(place: Row) -> tuple[str, str, str]:
     ratios = {"kW": 1e3, "W": 1e6, "kWh": 1e3 * hours, "Wh": 1e6 * hours, "MWh": hours}
     unit = min(ratios, key=lambda unit: abs(log(ratio / ratios[unit])))
     if not _is_near(ratio, ratios[unit]):
+        if 1 / _SEVERAL <= ratio <= _SEVERAL:
+            oddity = "double" if ratio > 1 else "half"
         return file, *_OF_LOAD[oddity]
     size = f"{ratios[unit]:,.0f} times" if ratios[unit] > 1 else f"1/{60 // minutes} of"
     figures = f"the {unit} of each interval" if unit.endswith("h") else f"in {unit}"

@@ -1,6 +1,32 @@
 -- Grain: day, LSE and zone whose load is out of keeping with its cleared demand. Decrement bids
 -- may or may not stand for load, so they count only in its favour.
-with sizes as (
+with twins as (  -- meters of one file that have the same varied readings
+    select
+        operating_day,
+        lse,
+        zone,
+        source_file as twins_file,
+        list(coalesce(subject, 'rows with no meter_id') order by subject) as meters,
+        (count(*) - 1) * min(mwh) as repeated_mwh
+    from file_figures
+    where table_name = 'rt_load' and low < high
+    group by operating_day, lse, zone, source_file, low, high, round(mwh, 3)
+    having count(*) > 1
+),
+
+repeats as (
+    select
+        operating_day,
+        lse,
+        zone,
+        first(twins_file order by repeated_mwh desc, twins_file asc, meters asc) as twins_file,
+        first(meters order by repeated_mwh desc, twins_file asc, meters asc) as meters,
+        sum(repeated_mwh) as repeated_mwh
+    from twins
+    group by operating_day, lse, zone
+),
+
+sizes as (
     select
         operating_day,
         lse,
@@ -29,10 +55,16 @@ judged as (
             when is_zero then 'zero'
             when load_mwh < 0 and demand_mwh > 0 then 'sign'
             when load_mwh > 0 and cleared_mwh = 0 then 'no demand'
-            when load_mwh > 2.5 * cleared_mwh then 'large'
-            when load_mwh < 0.4 * demand_mwh and demand_mwh > 0 then 'small'
+            when
+                repeated_mwh > 0.05 * load_mwh
+                and abs(load_mwh - repeated_mwh - cleared_mwh) < load_mwh - cleared_mwh
+                and load_mwh - repeated_mwh < 1.8 * cleared_mwh
+                then 'twins'
+            when load_mwh > 1.8 * cleared_mwh then 'large'
+            when load_mwh < demand_mwh / 1.8 and demand_mwh > 0 then 'small'
         end as oddity
     from sizes
+    left join repeats using (operating_day, lse, zone)
     where load_mwh is not null and demand_mwh is not null
 )
 

@@ -129,8 +129,8 @@ def test_an_implausible_figure_gives_one_warning(outcome, words):
 @pytest.mark.parametrize(
     "case",
     [
-        case(rt_load=scaled(1.9)),
-        case(rt_load=scaled(0.5)),
+        case(rt_load=scaled(1.7)),
+        case(rt_load=scaled(0.6)),
         case(rt_load=load(but(-20))),
         case(rt_load=load(but(9999, lambda _: 9000)), da_demand=demand(9000)),
         case(rt_load=load(meter_id="1") + load(0, meter_id="2")),

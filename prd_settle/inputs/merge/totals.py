@@ -49,8 +49,9 @@ def take_out_totals(con: Connection, tables: Sequence[Table]) -> list[Fault]:
     certain, doubtful = [], []
     for total in totals:
         is_doubled = doubled.get(total)
-        if total.parts == 1:  # two meters may well be equal
-            doubtful += [total] * bool(is_doubled and not total.other_file)
+        if total.parts == 1:  # two may well be equal. gaps/odd_load.sql finds varied meters
+            is_said = total.table.name == "rt_load" and total.is_varied
+            doubtful += [total] * bool(is_doubled and not total.other_file and not is_said)
         elif not total.is_of_a_place:
             doubtful += [total] * total.is_varied
         elif total.is_varied and is_doubled is not False and not _is_filed_apart(total):
