@@ -23,7 +23,7 @@ from prd_settle.data_miner.queries import (
 )
 from prd_settle.errors import InputError, Problem, RunError, day_spans, listing
 from prd_settle.inputs import discovery
-from prd_settle.market import calendar
+from prd_settle.market import calendar, posting
 
 SUBFOLDER = "pjm"
 
@@ -89,16 +89,17 @@ def _plan(
     days: Collection[date], folder: Path, own_rates: Collection[date], five_minute: bool
 ) -> dict[Feed, Collection[date]]:
     """The days to ask of each feed, in the order of asking."""
-    this_month = (calendar.yesterday() + calendar.DAY).replace(day=1)
+    # Until then the final feeds hold estimates, which a file could not tell from final prices.
+    verified = [day for day in days if posting.is_verified(day, calendar.now())]
     # Five-minute prices outrank hourly ones, so old ones would hide a correction.
     held = (files.days_held(folder, feed, days) for feed in (FINAL_FIVE_MINUTE, FIVE_MINUTE))
     by_five_minutes = days if five_minute else {day for some in held for day in some}
     plan = {
         DAY_AHEAD: days,
         REAL_TIME: days,
-        FINAL_FIVE_MINUTE: by_five_minutes,
+        FINAL_FIVE_MINUTE: [day for day in verified if day in by_five_minutes],
         FIVE_MINUTE: by_five_minutes,
-        FINAL: [day for day in days if day < this_month],
+        FINAL: verified,
         RATES: [day for day in days if day not in own_rates],
         SCHEDULE_RATES: days,
     }

@@ -5,15 +5,15 @@ import json
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from prd_settle.data_miner.client import Row
-from prd_settle.data_miner.queries import RATES, Feed
+from prd_settle.data_miner.queries import FINAL, FINAL_FIVE_MINUTE, RATES, Feed
 from prd_settle.errors import InputError, Problem, RunError
-from prd_settle.market import calendar
+from prd_settle.market import calendar, posting
 from prd_settle.output.csv_files import FORMULA_STARTS
 from prd_settle.output.folder import staged_folder
 
@@ -96,10 +96,18 @@ class Downloads:
             writer.writeheader()
             for key in sorted(merged):
                 writer.writerows(sorted(merged[key], key=lambda row: sorted(row.items())))
-        if old and (staging / name).read_bytes() == (folder / name).read_bytes():
+        is_same = old and (staging / name).read_bytes() == (folder / name).read_bytes()
+        if is_same and not _is_early(folder / name, feed, min(old)[0]):
             (staging / name).unlink()
             return False
         return True
+
+
+def _is_early(path: Path, feed: Feed, start: datetime) -> bool:
+    """Whether its date marks final prices as estimates, so that even the same rows are news."""
+    saved = datetime.fromtimestamp(path.stat().st_mtime, UTC)
+    is_final = feed in (FINAL, FINAL_FIVE_MINUTE)
+    return is_final and not posting.is_verified(calendar.operating_day(start), saved)
 
 
 def _keyed(feed: Feed, rows: Iterable[Row]) -> Keyed:

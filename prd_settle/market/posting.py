@@ -3,7 +3,7 @@
 from datetime import date, datetime, time
 from functools import cache
 
-from prd_settle.market.calendar import DAY, EASTERN
+from prd_settle.market.calendar import DAY, EASTERN, month_end, operating_day
 
 POSTED_BY = time(12)  # Data Miner's rt_hrl_lmps: on business days, from 11:00 to 12:00 Eastern
 
@@ -20,6 +20,18 @@ def due_at(day: date, grace: int = 0) -> datetime:
         while not is_business_day(day):
             day += DAY
     return datetime.combine(day, POSTED_BY, EASTERN)
+
+
+@cache
+def verified_on(day: date) -> date:
+    """The last day on which its zonal prices may change: the fifth business day after its month."""
+    return due_at(month_end(day), grace=4).date()
+
+
+def is_verified(day: date, at: datetime) -> bool:
+    """Whether what PJM's settlements-verified feeds had of a day was final by then."""
+    today = operating_day(at)
+    return today - month_end(day) > 14 * DAY or today > verified_on(day)  # the first is quick
 
 
 @cache

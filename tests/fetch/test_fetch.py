@@ -152,6 +152,9 @@ def test_final_five_minute_prices_outrank_the_daily_ones(fetch, data, miner):
     fetch("--day", DAY, "--five-minute")
     miner.version, miner.posted = 2, lambda feed, pnode, local: "mnt" in feed
     fetch("--day", DAY)
+    assert miner.asked("rt_fivemin_mnt_lmps") == []  # it has estimates until March is verified
+    miner.now = miner.now.replace(month=4, day=8)
+    fetch("--day", DAY)
     rt = read(data)[1].query("minutes == 5")
     assert_prices(rt[rt.pnode_id == 901], "rt", 288, version=2)
     assert_prices(rt[rt.pnode_id == 701], "rt", 288, version=1)

@@ -1,4 +1,4 @@
-"""What the XML of a worksheet says besides its values: merged ranges, hiding, styles and formulas."""
+"""What the XML of a worksheet says besides its values: merges, hiding, styles and formulas."""
 
 from prd_settle.inputs.files.sheets import EXCEL_COLUMNS, EXCEL_ROWS, Marks, Merged
 

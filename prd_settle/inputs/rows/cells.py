@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from datetime import UTC, date, datetime, tzinfo
 
-from prd_settle.database import Connection, create, literal, quoted
-from prd_settle.inputs.rows import times
+from prd_settle.database import Connection, create, is_one_of, literal, quoted
+from prd_settle.inputs.rows import finality, times
 from prd_settle.inputs.rows.conventions import DATE_KINDS
 from prd_settle.inputs.rows.intake import Intake
 from prd_settle.inputs.tables.feeds import Rank
@@ -197,7 +197,11 @@ def _particulars(intake: Intake, values: dict[str, str]) -> dict[str, str]:
             f"if({unverified} and {status} = 'posted', 'preliminary', {status})"
         )
         is_preliminary = f"{result['price_status']} = 'preliminary'"
-        result["feed_rank"] = f"if({is_preliminary}, {int(Rank.UNVERIFIED)}, {int(feed.rank)})"
+        rank = str(int(feed.rank))
+        if early := finality.early_days(intake):  # they give way to any version of a daily feed
+            rank = f"if({is_one_of(early)}, {int(Rank.POSTED)}, {rank})"
+            result["version_nbr"] = f"if({is_one_of(early)}, 0, {values['version_nbr']})"
+        result["feed_rank"] = f"if({is_preliminary}, {int(Rank.UNVERIFIED)}, {rank})"
     if "status" in intake.layout.selectors:  # the report's load without losses is de-rated already
         factor = values["loss_deration_factor"]
         result["loss_deration_factor"] = f"if({_status(intake)} = {_WITHOUT_LOSSES}, 0, {factor})"

@@ -14,6 +14,7 @@ from prd_settle.inputs.rows import (
     cells,
     conventions,
     conversion,
+    finality,
     habits,
     half_dates,
     losses,
@@ -73,6 +74,7 @@ def _type_rows(
         _stop(error.about(intake.name), intake, days, spoils=True)
         return 0
     rows = cells.add_typed_rows(con, intake, factors)
+    finality.warn_of_early_days(intake)
     rows -= totals.take_out_totals(con, intake)
     if intake.is_in_parts:
         whole_hours.join_parts(con, intake)

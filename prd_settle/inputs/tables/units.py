@@ -68,7 +68,7 @@ _AFTER_LABEL = re.compile(
 )
 _CAPACITY_PRICE = re.compile(r"(?:/|\bper|usd)[\s_]*([km])w[\s_/·-]*(?:per[\s_]*)?(d|mo|y)[a-z]*")
 _EDI_CODES = {"KH": "kWh", "K1": "kW"}  # X12's, as an 867 usage report has them
-# In a spreadsheet's number format: quoted text, an escaped character, a currency; then what is not shown.
+# In a number format: quoted text, an escaped character, a currency; then what is not shown.
 _FORMAT_TEXT = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|([$¢/])|\[[^\]]*\]|[_*].')
 
 
