@@ -2,8 +2,9 @@
 
 import codecs
 import difflib
+import os
 import tomllib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, time
 from decimal import Decimal
@@ -51,6 +52,28 @@ def find_config(named: Path | None = None, inputs: Sequence[Path] = ()) -> Confi
         if (folder / FILE_NAME).is_file():
             return read_config(folder / FILE_NAME)
     return Config()
+
+
+def unread_settings(found: Config, inputs: Sequence[Path]) -> Iterator[Problem]:
+    """Settings that seem meant for this run, but that `find_config` did not take.
+
+    They are in an input folder; or, where none were found, in a folder further up.
+    """
+    here, folders = Path.cwd(), [path.resolve() for path in inputs or found.inputs if path.is_dir()]
+    above = [] if found.path else [up for folder in (*folders, here) for up in folder.parents]
+    for folder in dict.fromkeys((*folders, *above)):
+        path = folder / FILE_NAME
+        if not os.path.isfile(path) or (found.path and path.samefile(found.path)):  # noqa: PTH113
+            continue
+        try:
+            own = {each.resolve() for each in read_config(path).inputs}
+        except InputError:
+            own = set()
+        if folder in folders or not own or not inputs or own.intersection(folders):
+            why = f"as {found.path} goes before it" if found.path else "as it is in another folder"
+            remedy = "If its settings are meant, name it with --config, or work from its folder."
+            yield Problem(f"is not read, {why}.", remedy, str(path))
+            return
 
 
 def read_config(path: Path) -> Config:

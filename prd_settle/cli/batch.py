@@ -13,7 +13,14 @@ import typer
 from prd_settle.cli import common
 from prd_settle.cli.nightly_options import Fetch, FiveMinute, Grace, Member, download_flags
 from prd_settle.cli.periods import Month, due_days
-from prd_settle.cli.store_options import AsJson, NoStore, PerAccount, Replace, formats_of
+from prd_settle.cli.store_options import (
+    AsJson,
+    NoStore,
+    PerAccount,
+    Replace,
+    formats_of,
+    warn_if_unwritten,
+)
 from prd_settle.errors import InputError, Problem
 
 app = typer.Typer()
@@ -98,6 +105,7 @@ def batch(
         no_store,
         may_lose,
     )
+    warn_if_unwritten(formats, per_account, config.out)
     done = count(1)
     with common.progress(f"Settling {days[0]} to {days[-1]}") as advance:
         summary = run_batch(

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
+from itertools import groupby
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from prd_settle.config import Config, find_config
+from prd_settle.config import Config, find_config, unread_settings
 from prd_settle.errors import InputError, Problem
 from prd_settle.market import calendar
 from prd_settle.market.choices import ExemptionCap, Format, Prefer, PriceTest
@@ -26,12 +28,22 @@ def parse_day(text: str) -> date:
     try:
         day = date.fromisoformat(text)
     except ValueError:
-        raise typer.BadParameter(f"{text!r} is not a date such as 2025-06-24.") from None
+        raise typer.BadParameter(_why_no_day(text)) from None
     if not calendar.FIRST_YEAR <= day.year <= calendar.LAST_YEAR:
         raise typer.BadParameter(
             f"the year must be from {calendar.FIRST_YEAR} to {calendar.LAST_YEAR}."
         )
     return day
+
+
+def _why_no_day(text: str) -> str:
+    if re.fullmatch(r"\d{4}-\d\d-\d\d", text):
+        return f"{text!r} is not a date: the calendar has no such day."
+    for form in ("%m/%d/%Y", "%m/%d/%y", "%m-%d-%Y", "%Y-%m-%d", "%Y/%m/%d"):
+        with suppress(ValueError):
+            day = datetime.strptime(text, form).date()
+            return f"{text!r} is not a date as YYYY-MM-DD. For {day:%B} {day.day}, write {day}."
+    return f"{text!r} is not a date such as 2025-06-24."
 
 
 def day_option(flag: str, text: str) -> Any:
@@ -60,7 +72,9 @@ StoreFolder = Annotated[
 ]
 Formats = Annotated[
     list[Format] | None,
-    typer.Option("--format", help="What to write. May be repeated.", show_default="both"),
+    typer.Option(
+        "--format", metavar="csv|xlsx", help="What to write. May be repeated.", show_default="both"
+    ),
 ]
 ConfigFile = Annotated[
     Path | None,
@@ -69,16 +83,26 @@ ConfigFile = Annotated[
 PriceTestOption = Annotated[
     PriceTest | None,
     typer.Option(
-        help="Reading of the price test for PRD at several pnodes.", show_default="weighted"
+        metavar="TEST",
+        help="Reading of the price test for PRD at several pnodes: weighted, all or any.",
+        show_default="weighted",
     ),
 ]
 ExemptionCapOption = Annotated[
     ExemptionCap | None,
-    typer.Option(help="Reading of what limits the exemption.", show_default="none"),
+    typer.Option(
+        metavar="CAP",
+        help="Reading of what limits the exemption: none, price-sensitive or prd-mw.",
+        show_default="none",
+    ),
 ]
 PreferOption = Annotated[
     Prefer | None,
-    typer.Option(help="Where two files disagree, take the newest.", show_default="none"),
+    typer.Option(
+        metavar="none|newest",
+        help="Where two files disagree: stop, or take the newest.",
+        show_default="none",
+    ),
 ]
 NoDaPosition = Annotated[
     bool, typer.Option("--no-da-position", help="Nothing cleared day-ahead, and that is meant.")
@@ -95,7 +119,10 @@ def settings(file: Path | None, inputs: Sequence[Path] | None = None, **options:
     given = {name: value for name, value in options.items() if value is not None}
     if inputs:
         given["inputs"] = tuple(inputs)
-    return replace(find_config(file, inputs or ()), **given)
+    found = find_config(file, inputs or ())
+    if file is None:
+        warn(unread_settings(found, inputs or ()))
+    return replace(found, **given)
 
 
 def input_folders(config: Config) -> tuple[Path, ...]:
@@ -112,9 +139,11 @@ def say(text: str = "", *, err: bool = False) -> None:
 
 
 def warn(warnings: Iterable[Problem]) -> None:
-    """Print warnings to standard error."""
-    for warning in warnings:
-        say(f"Warning: {warning}", err=True)
+    """Print warnings to standard error. A remedy that several in a row share follows the last."""
+    for _, alike in groupby(warnings, lambda warning: warning.remedy):
+        *others, last = alike
+        for text in (*(warning.headline for warning in others), last):
+            say(f"Warning: {text}", err=True)
 
 
 def number(value: Decimal | float | None, places: int = 2) -> str:

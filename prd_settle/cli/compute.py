@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from prd_settle.cli import common
-from prd_settle.cli.store_options import NoStore, PerAccount, Replace, formats_of
+from prd_settle.cli.store_options import NoStore, PerAccount, Replace, formats_of, warn_if_unwritten
 from prd_settle.cli.summary import print_summary
 from prd_settle.digest import digest
 from prd_settle.errors import Problem
@@ -60,8 +60,7 @@ def compute(
         exemption_cap=exemption_cap or configured.exemption_cap,
     )
     folders, wanted = common.input_folders(config), formats_of(formats, per_account)
-    if (formats or per_account) and not config.out:
-        common.warn([Problem("No file is written.", "--format and --per-account need --out DIR.")])
+    warn_if_unwritten(formats, per_account, config.out)
     kept, read_at = None if no_store else Store(config.store), datetime.now(UTC)
     with ExitStack() as stack:
         with common.progress("Clearing the case") if case else nullcontext() as advance:

@@ -4,6 +4,8 @@ from typing import Any
 
 from typer.core import TyperGroup
 
+from prd_settle.cli import usage
+
 PANELS = {
     "1. Set up your files": ("init", "validate", "compute"),
     "2. The night": ("fetch", "batch", "schedule"),
@@ -24,13 +26,13 @@ class InOrderOfWork(TyperGroup):
         self.commands = {name: self.commands[name] for name in in_order}
         for name, command in self.commands.items():
             command.rich_help_panel = panel_of[name]  # type: ignore[attr-defined]
-        _show_flags_bare(self)
 
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """By now typer has added its own options."""
+        usage.show_flags_bare(self, ctx)
+        return super().parse_args(ctx, args)
 
-def _show_flags_bare(command: Any) -> None:
-    """Typer would show `--accrue <bool>`, as if a value were to follow."""
-    for option in command.params:
-        if getattr(option, "is_flag", False):
-            option.metavar = ""
-    for below in getattr(command, "commands", {}).values():
-        _show_flags_bare(below)
+    def invoke(self, ctx: Any) -> Any:
+        """Run the command that was named."""
+        with usage.with_hints():
+            return super().invoke(ctx)

@@ -1,10 +1,12 @@
 """Options of the commands that store and export results."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from prd_settle.cli.common import warn
 from prd_settle.errors import InputError, Problem
 from prd_settle.market.choices import Format
 
@@ -21,6 +23,14 @@ NameByAccount = Annotated[
 PerAccount = Annotated[
     bool, typer.Option("--per-account", help="Write a workbook for each account, not one for all.")
 ]
+
+
+def warn_if_unwritten(
+    formats: Sequence[Format] | None, per_account: bool, out: Path | None
+) -> None:
+    """Say so, if the options choose among files and there is no folder for any."""
+    if (formats or per_account) and not out:
+        warn([Problem("No file is written.", "--format and --per-account need --out DIR.")])
 
 
 def formats_of(formats: Sequence[Format] | None, per_account: bool) -> tuple[Format, ...]:

@@ -19,6 +19,10 @@ _COLUMNS = {
     "bor_avoided_usd": ("Saved $", 2),
     "reading_range_usd": ("Rides on reading $", 2),
 }
+_KEY = (
+    " Saved: the charge that the PRD exemption avoided.\n"
+    "Rides on reading: the highest of the nine readings' totals less the lowest."
+)
 _PROVIDER_COLUMNS = {
     "committed_mw": ("Committed MW", 3),
     "registered_mw": ("Registered MW", 3),
@@ -35,23 +39,27 @@ def print_summary(results: Results) -> None:
     seen = overview(results)
     notes = {"final": " (final)", "estimated": " (those of zones are estimates, not yet final)"}
     note = notes.get(record.price_standing, "")
+    has_load = bool(seen.with_load)  # without any, the exemption and its readings do not arise
     say(f"Operating day {record.day}, at {record.price_status} prices{note}")
-    say(
-        f"Reading of Manual 11 section 12.1.5: price test {record.options.price_test}, "
-        f"exemption cap {record.options.exemption_cap}\n"
-    )
-    _print_accounts(seen)
+    if has_load:
+        say(
+            f"Reading of Manual 11 section 12.1.5: price test {record.options.price_test}, "
+            f"exemption cap {record.options.exemption_cap}"
+        )
+    if seen.accounts:
+        say()
+        _print_accounts(seen)
     if seen.groups:
         say()
+        width = 3 if has_load else 2
         rows = ([group.capitalize(), *map(number, figures)] for group, *figures in seen.groups)
-        print_table(["Lines", "Amount $", "$/MWh of load"], rows)
+        print_table(["Lines", "Amount $", "$/MWh of load"][:width], (row[:width] for row in rows))
     _print_providers(seen)
     if seen.left_out:
         say("\nLeft out of these amounts, for want of a term:")
         for line, accounts in seen.left_out.items():
             say(f"  line {line}, for {listing(sorted(accounts))}")
-    say("\nA positive amount is owed to PJM. Saved: the charge that the PRD exemption avoided.")
-    say("Rides on reading: the highest of the nine readings' totals less the lowest.")
+    say("\nA positive amount is owed to PJM." + _KEY * has_load)
 
 
 def _print_accounts(seen: Overview) -> None:
@@ -67,7 +75,8 @@ def _print_accounts(seen: Overview) -> None:
     if len(seen.accounts) > 1:
         rows.append(row("All", seen.total, bool(seen.with_load)))
     whose = "LSE" if len(seen.with_load) == len(seen.accounts) else "Account"
-    print_table([whose, *(title for title, _ in _COLUMNS.values())], rows)
+    header = [whose, *(title for title, _ in _COLUMNS.values())][: None if seen.with_load else 2]
+    print_table(header, (cells[: len(header)] for cells in rows))
 
 
 def _print_providers(seen: Overview) -> None:

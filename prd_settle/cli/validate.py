@@ -68,7 +68,11 @@ def validate(
     common.warn(warnings)
     if found.problems:
         raise InputError(*found.problems)
-    say("\nNo problems, but see the warnings." if warnings else "\nNothing is wrong.")
+    if waiting := [day for day, state in found.days.items() if not state.startswith("ready")]:
+        count = f"{len(waiting):,} of {len(found.days):,} day{'s' * (len(found.days) != 1)}"
+        say(f"\nNo problems in what was read, but {count} cannot be settled from it.")
+    else:
+        say("\nNo problems, but see the warnings." if warnings else "\nNothing is wrong.")
 
 
 def _idle_entries(config: Config, sources: Sequence[Source]) -> Iterator[Problem]:

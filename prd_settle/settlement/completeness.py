@@ -31,9 +31,17 @@ def _of_positions(found: DayFindings) -> Iterator[Problem]:
             yield from (_gap(found.day, gap) for gap in found.gaps["load"])
         elif unmetered or not has_demand:
             whose = f" Load is needed for {listing(map(name_of, unmetered))}." * bool(unmetered)
-            yield _no_rows(found, "rt_load", whose, "Add the metered load, or check --day.")
+            remedy = "Add the metered load, or check --day."
+            if _may_be_a_provider(found):
+                remedy += " A PRD provider that serves no load needs prd_commitments instead."
+            yield _no_rows(found, "rt_load", whose, remedy)
     if not found.is_spoilt("da_demand", "rt_load", "pricing_points"):
         yield from (_no_point(place) for place in places if place["lacks_point"])
+
+
+def _may_be_a_provider(found: DayFindings) -> bool:
+    tables = {source.table for source in found.sources}
+    return "prd_registrations" in tables and not tables & {"da_demand", "rt_load"}
 
 
 def _no_rows(found: DayFindings, table: str, more: str, remedy: str) -> Problem:

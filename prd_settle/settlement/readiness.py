@@ -66,7 +66,7 @@ def survey(
         files = [Contents(source, _covers(typed, source)) for source in typed.sources]
         own = tuple(table.name for table in INPUT_TABLES)
         faults = [fault for fault in typed.faults if _overlaps(fault, first, last)]
-        with_positions = [day] if day else _days(typed, _POSITIONS)
+        with_positions = [day] if day else _days_with_accounts(typed, first, last)
         days = sorted({*with_positions, *_days(typed, _PRICES)})
         # Each day reports the faults that bear on it. These are the ones that no day will.
         rest = [f for f in faults if f.table not in own or not any(map(f.bears_on, days))]
@@ -132,6 +132,14 @@ def _of_prices_alone(data: Tables) -> Iterator[_Checked]:
         spoilt = {fault.table for fault in faults if fault.spoils}
         lacking = [gap for t in _PRICES if t not in spoilt for gap in gaps[t].get(day, [])]
         yield day, (*problems_of(faults), *lacking), tuple(warnings_of(faults))
+
+
+def _days_with_accounts(typed: TypedRows, first: date | None, last: date | None) -> list[date]:
+    """Those with demand or load. An account that needs neither, such as a CSP, has every day."""
+    tables = {source.table for source in typed.sources}
+    if tables.intersection(_POSITIONS) or not tables & {"prd_commitments", "peak_loads"}:
+        return _days(typed, _POSITIONS)
+    return calendar.days_between(first, last) if first and last else _days(typed, _PRICES)
 
 
 def _days(typed: TypedRows, tables: Sequence[str]) -> list[date]:

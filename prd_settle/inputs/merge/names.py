@@ -6,15 +6,26 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from difflib import get_close_matches
 from itertools import groupby
 
 from prd_settle.database import Connection, quoted
 from prd_settle.errors import Problem, listing
 from prd_settle.inputs.faults import Fault
 from prd_settle.inputs.tables.schema import Kind, Table
-from prd_settle.market.zones import ZONES
+from prd_settle.market.zones import BY_ANY_NAME, ZONES
 
 _ACCOUNT_COLUMNS = ("lse", "provider", "account")
+# What utilities call themselves. These are only suggested: PJM does not use them for zones.
+_UTILITIES = {
+    "ACE": "AECO",
+    "ATLANTICCITY": "AECO",
+    "DELMARVA": "DPL",
+    "DOMINION": "DOM",
+    "DUKE": "DEOK",
+    "DUQUESNE": "DUQ",
+    "ROCKLAND": "RECO",
+}
 
 
 @dataclass(frozen=True)
@@ -100,15 +111,22 @@ def _zone_faults(found: Sequence[Use], hubs: Sequence[str]) -> Iterator[Fault]:
     for use in found:
         is_zone = use.table.column(use.column).kind is Kind.ZONE
         if is_zone and use.value not in ZONES and use.value not in hubs and use.value:
-            problem = Problem(
-                f"zone {use.value!r} is unknown.",
-                f"Use one of {', '.join(sorted(ZONES))}; "
-                "or declare a hub or interface in pricing_points, with its region.",
-                use.file,
-                use.row,
-                "unknown zone",
-            )
+            cause = f"zone {use.value!r} is unknown."
+            problem = Problem(cause, _zone_remedy(use), use.file, use.row, "unknown zone")
             yield Fault(problem, use.table.name, spoils=True)
+
+
+def _zone_remedy(use: Use) -> str:
+    name = fold(use.value).upper()
+    if use.table.name == "emergency_events" and name in ("PJM", "RTO", "PJM-RTO", "PJMRTO"):
+        return "Leave it blank for all of PJM."
+    known = {alias: zone.name for alias, zone in BY_ANY_NAME.items()} | _UTILITIES
+    close = get_close_matches(name, known, n=1, cutoff=0.75)
+    remedy = f"Did you mean {known[close[0]]}? " if close else ""
+    remedy += f"Use one of {', '.join(sorted(ZONES))}"
+    if use.table.name in ("da_demand", "rt_load", "pricing_points"):
+        remedy += "; or declare a hub or interface in pricing_points, with its region"
+    return f"{remedy}."
 
 
 def _unregistered(found: Sequence[Use], registered: set[str]) -> Iterator[Fault]:

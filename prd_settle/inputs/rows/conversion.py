@@ -1,6 +1,5 @@
 """The unit of each column, from all that the file and the user say of it, and the factor to MW."""
 
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -10,13 +9,12 @@ from prd_settle.inputs.faults import UnreadableError
 from prd_settle.inputs.rows.intake import Intake
 from prd_settle.inputs.rows.unconverted import check_unconverted
 from prd_settle.inputs.tables import units
-from prd_settle.inputs.tables.headers import stem
+from prd_settle.inputs.tables.headers import WHOLE_DAY, stem
 from prd_settle.inputs.tables.schema import Column, Kind
 from prd_settle.inputs.tables.units import UNITS, Unit
 
 _REACTIVE = "[km]?va(rh?|h)?"
 _USABLE = "Give quantities in kW, kWh, MW or MWh, and prices in $/MWh, $/kWh or cents/kWh."
-_WHOLE_DAY = re.compile(r"(?:total|daily|day|sum)+(?:usage|energy)?")
 
 
 class _Claim(NamedTuple):
@@ -121,7 +119,7 @@ class _Judge:
         self._titled = [unit for line in titles for unit in units.in_title(line)]
         # These count where nothing else speaks: the name of the file or sheet, a Total column.
         names = [intake.name.rpartition("/")[2].replace(".", " ")]
-        names += [header for header in intake.layout.header if _WHOLE_DAY.fullmatch(stem(header))]
+        names += [header for header in intake.layout.header if WHOLE_DAY.fullmatch(stem(header))]
         self._hinted = [unit for name in names for unit in units.in_title(name) if unit.scale]
 
     def unit_of(self, column: Column, of_row: Unit | None) -> Unit | None:

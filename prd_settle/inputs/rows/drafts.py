@@ -14,12 +14,16 @@ from prd_settle.inputs.rows.layout import Aliases, Layout
 from prd_settle.inputs.tables import ALL_TABLES, headers, units
 from prd_settle.inputs.tables.schema import Column, Kind, Table
 from prd_settle.inputs.tables.time_headers import said_of
+from prd_settle.market.zones import BY_ANY_NAME
 
+_CLEARED = r"clear|award|day.?ahead|(?<![a-z])da(?![a-z])"
 # What utilities and spreadsheets call a column, where that is not like its name.
 _OTHER_NAMES = {
     "lse": r"supplier|lse|company|participant",
     "zone": r"zone",
-    "meter_id": r"meter|premise|service ?point|account|acct|customer|site|esi ?id|channel",
+    "meter_id": r"meter|premise|service ?point|account|acct|customer|site|esi ?id|channel"
+    r"|class|profile",
+    "fixed_mw": _CLEARED,
     "pnode_id": r"node",
     "prd_id": r"registration|prd",
     "provider": r"provider|csp",
@@ -42,13 +46,15 @@ def draft(
     tried = [
         _guess(each, head, aliases, entry) for each in ([table] if table else ALL_TABLES.values())
     ]
-    layout, columns = max(tried, key=lambda guess: _fit(guess[0]))
+    layout, columns = max(tried, key=lambda guess: _fit(guess[0], match))
     lines = ["[[files]]", f"match = {_quoted(entry.match or match)}"]
     if table is None and (layout.found < 2 or len(layout.missing) > layout.found):
         return "\n".join([*lines, "ignore = true  # guess: it is like no table"])
     lines.append(f'table = "{layout.table.name}"' + "  # guess; or: ignore = true" * (not table))
     lines += _unit_line(layout, head, entry)
-    lines += _clock_lines(layout, entry)
+    if zone := _zone_in(match):
+        known = {**known, "zone": zone}
+    lines += _clock_lines(layout, entry, entry.constants.get("zone", known.get("zone", "")))
     if columns:
         lines.append(f"columns = {_inline(columns)}" + "  # guess" * (columns != entry.columns))
     absent = [c.name for c in layout.table.columns if c.name in layout.missing and _may_be_fixed(c)]
@@ -65,10 +71,18 @@ def draft(
     return "\n".join(lines)
 
 
-def _fit(layout: Layout) -> tuple[int, bool]:
+def _fit(layout: Layout, path: str) -> tuple[int, bool]:
     """Utilities' files lack the account and the zone, so those count for little."""
     lacking = sum(2 for name in layout.missing if name not in ("lse", "zone"))
-    return layout.found - lacking, layout.table.name == "rt_load"
+    is_cleared = re.search(_CLEARED, " ".join([path.rpartition("/")[2], *layout.header]), re.I)
+    return layout.found - lacking, layout.table.name == ("da_demand" if is_cleared else "rt_load")
+
+
+def _zone_in(path: str) -> str | None:
+    """The zone that a file or its folder is named after. `DAY` and short aliases are mere words."""
+    words = {word for word in re.findall(r"[A-Z&]{3,}", path.upper()) if word != "DAY"}
+    zones = {BY_ANY_NAME[word].name for word in words if word in BY_ANY_NAME}
+    return zones.pop() if len(zones) == 1 else None
 
 
 def _may_be_fixed(column: Column) -> bool:
@@ -129,17 +143,20 @@ def _unit_line(layout: Layout, head: Sequence[Row], entry: FileEntry) -> Iterato
     cells = ("".join(row[place : place + 1]) for number, row in head if number > layout.header_row)
     sizes = [abs(float(cell.replace(",", ""))) for cell in cells if _NUMBER.fullmatch(cell)]
     unit = "kWh" if sizes and median(sizes) >= _LIKELY_KILO else "MW"
-    yield f'unit = "{unit}"  # guess: the file does not say. kW, kWh, MW or MWh'
+    yield f'unit = "{unit}"  # guess, from its figures: kW, kWh, MW or MWh'
 
 
-def _clock_lines(layout: Layout, entry: FileEntry) -> Iterator[str]:
+def _clock_lines(layout: Layout, entry: FileEntry, zone: str) -> Iterator[str]:
     clock, places = next(iter(layout.clocks.items()), (said_of(""), ()))
     first = "".join(layout.sample[places[-1] :][:1]).strip() if places else ""
     has_offset = re.search(r"(?i):\d\d ?(z|[+-]\d\d(:?\d\d)?|[ecmp][sd]t|utc)$", first)
     if entry.time_zone:
         yield f"time_zone = {_quoted(entry.time_zone)}"
     elif places and not (clock.zone or has_offset or "time_zone" in layout.selectors):
-        yield 'time_zone = "America/New_York"  # guess: the file does not say'
+        if zone.upper() == "COMED" and layout.table.name == "rt_load":
+            yield 'time_zone = "America/Chicago"  # guess, as it is ComEd; or "America/New_York"'
+        else:
+            yield 'time_zone = "America/New_York"  # guess: the file does not say'
     if entry.stamps:
         yield f'stamps = "{entry.stamps}"'
     elif places and not clock.edge:

@@ -25,6 +25,8 @@ def past_titles(head: Sequence[Row]) -> str:
     """Where no row at the top of a long grid is like a header, words that name the limit."""
     if len(head) <= limits.TITLE_ROWS or any(headers.familiarity(row) > 2 for _, row in head):
         return ""
+    if sum(any(map(str.isdigit, cell)) for cell in head[-1][1]) > 1:  # figures, so no title
+        return ""
     return (
         f". No header is looked for below row {head[-1][0]}, as there is a limit of "
         f"{limits.TITLE_ROWS} rows above it; delete those rows if it is lower down"

@@ -165,7 +165,8 @@ class Matcher:
         layout.wide_hours, layout.wide_minutes = wide.labels(edge), wide.minutes
         layout.clocks, layout.columns[values[0]] = {clock: (day, width)}, width + 1
         layout.is_loose |= not all("he" in self._keys[n] for n in wide.marks)
-        self._free -= {*wide.marks, *(n for n in self._free if stem(layout.header[n]) == "total")}
+        totals = (n for n in self._free if headers.WHOLE_DAY.fullmatch(stem(layout.header[n])))
+        self._free -= {*wide.marks, *totals}
         return True
 
     def _take_zoned_texts(self) -> None:

@@ -46,6 +46,7 @@ _EXTRAS = {
     "rt_lmp": _PRICE_FEEDS,
     "rt_load": "nerc_region,mkt_region,seller,status",
 }
+WHOLE_DAY = re.compile(r"(?:total|daily|day|sum)+(?:usage|energy)?")  # the stem of a row's total
 _WIDE_HOUR = re.compile(r"(?:ept)?(?:he|hb|h|hr|hour|hourending)\d\d?\*?")
 _LOAD_WORDS = {
     *("load", "usage", "use", "consumption", "demand", "energy", "delivered", "metered"),

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from decimal import Decimal
 
+from prd_settle.file_entries import IN_ENTRY
 from prd_settle.inputs.tables.schema import Column, Kind, RowRule, Table, Timing, with_period
 from prd_settle.market.choices import PriceStatus
 
@@ -32,6 +33,13 @@ def peak(name: str, doc: str, *, required: bool = False, default: str | None = N
     return replace(column, maximum=1_000_000, remedy="Check its sign, and that it is not in kW.")
 
 
+def _tell_apart(things: str, column: str) -> str:
+    return (
+        f"If they are separate {things}, add a {column} column, or name the one that tells them "
+        f"apart as {column} under columns {IN_ENTRY}. If not, delete the repeat."
+    )
+
+
 DA_DEMAND = Table(
     "da_demand",
     "Demand cleared in the day-ahead market.",
@@ -59,7 +67,7 @@ DA_DEMAND = Table(
     key=("lse", "zone", "pnode_id", "bid_id"),
     timing=Timing.HOURLY,
     takes_parts=True,
-    repeat_remedy="If they are separate bids, add a bid_id column; if not, delete the repeat.",
+    repeat_remedy=_tell_apart("bids", "bid_id"),
 )
 
 RT_LOAD = Table(
@@ -91,7 +99,7 @@ RT_LOAD = Table(
     ),
     key=("lse", "zone", "pnode_id", "meter_id"),
     timing=Timing.FIVE_MINUTE,
-    repeat_remedy="If they are separate meters, add a meter_id column; if not, delete the repeat.",
+    repeat_remedy=_tell_apart("meters", "meter_id"),
 )
 
 
