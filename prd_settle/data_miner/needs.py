@@ -10,7 +10,7 @@ from prd_settle.data_miner import files
 from prd_settle.database import literal
 from prd_settle.errors import InputError, Problem
 from prd_settle.inputs import TypedRows, read_rows
-from prd_settle.inputs.tables import invoice
+from prd_settle.inputs.tables import invoice, prd
 from prd_settle.inputs.tables import settlement as tables
 from prd_settle.market.zones import ZONES
 
@@ -18,7 +18,7 @@ _OWN_TABLES = (
     tables.DA_DEMAND,
     tables.RT_LOAD,
     tables.PRICING_POINTS,
-    tables.PRD_REGISTRATIONS,
+    prd.PRD_REGISTRATIONS,
     tables.BOR_RATES,
     invoice.BILATERALS,
     invoice.RECONCILED_LOAD,

@@ -11,8 +11,8 @@ from prd_settle.database import records, sql_text
 from prd_settle.errors import InputError, Problem
 from prd_settle.inputs import Location, Tables, describe_hours, read_tables
 from prd_settle.inputs.tables.invoice import CAPACITY_RATES, PRD_COMMITMENTS
+from prd_settle.inputs.tables.prd import PRD_CURVES, PRD_REGISTRATIONS
 from prd_settle.inputs.tables.programs import PNODES, PRD_LOCATIONS
-from prd_settle.inputs.tables.settlement import PRD_CURVES, PRD_REGISTRATIONS
 from prd_settle.market import calendar
 from prd_settle.market.rules import Rules
 from prd_settle.output.sheets import Sheet

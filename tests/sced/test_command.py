@@ -9,7 +9,8 @@ import pandas as pd
 
 from prd_settle.config import Config
 from prd_settle.inputs import read_tables
-from prd_settle.inputs.tables.settlement import DA_DEMAND, DA_LMP, PRD_DISPATCH
+from prd_settle.inputs.tables.prd import PRD_DISPATCH
+from prd_settle.inputs.tables.settlement import DA_DEMAND, DA_LMP
 from prd_settle.sced.results.columns import Coded, Exact, exact
 from prd_settle.sced.results.csv_text import write_table
 from tests.sced.cases import REGISTRATION, at, bus, hourly, network, unit, write_case

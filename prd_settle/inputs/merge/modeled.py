@@ -9,8 +9,9 @@ from prd_settle.database import Connection, is_one_of, literal
 from prd_settle.errors import Problem, listing
 from prd_settle.inputs.faults import Fault
 from prd_settle.inputs.rows.sources import Source
+from prd_settle.inputs.tables.prd import PRD_DISPATCH
 from prd_settle.inputs.tables.schema import Table
-from prd_settle.inputs.tables.settlement import DA_DEMAND, DA_LMP, PRD_DISPATCH, RT_LMP
+from prd_settle.inputs.tables.settlement import DA_DEMAND, DA_LMP, RT_LMP
 
 Replaced = dict[tuple[str, str], set[date]]  # the days on which a table's file is replaced
 _Files = dict[date, set[str]]

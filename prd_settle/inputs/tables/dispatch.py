@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from prd_settle.inputs.tables.columns import LSE, PNODE, ZONE, megawatts
 from prd_settle.inputs.tables.schema import Column, Kind, RowRule, Table, Timing
-from prd_settle.inputs.tables.settlement import LSE, PNODE, ZONE, megawatts
 
 _BUS = Column(
     "bus",

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from decimal import Decimal
 
+from prd_settle.inputs.tables.columns import megawatts
 from prd_settle.inputs.tables.schema import Column, Kind, RowRule, Table, Timing
-from prd_settle.inputs.tables.settlement import megawatts
 
 _AREA = Column("area", Kind.NAME, "A market with one price", required=True)
 _LEAST = Decimal("0.001")

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from decimal import Decimal
 
+from prd_settle.inputs.tables.columns import LSE, OWN_PNODE, PNODE, ZONE, megawatts, peak
 from prd_settle.inputs.tables.schema import (
     Column,
     Kind,
@@ -13,7 +14,6 @@ from prd_settle.inputs.tables.schema import (
     Values,
     with_period,
 )
-from prd_settle.inputs.tables.settlement import LSE, OWN_PNODE, PNODE, ZONE, megawatts, peak
 from prd_settle.market import lines
 from prd_settle.market.lines import Basis, Line
 from prd_settle.market.rules import PROVIDERS_PAID_SINCE

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from prd_settle.inputs.tables.columns import PNODE, PRD_ID, megawatts
 from prd_settle.inputs.tables.schema import Column, Kind, RowRule, Table, Timing
-from prd_settle.inputs.tables.settlement import PNODE, PRD_ID, megawatts
 
 EMERGENCY_ACTIONS = ("max_emergency_generation", "emergency_purchases", "voltage_reduction")
 TEST = "test"  # listed with the actions, but no emergency

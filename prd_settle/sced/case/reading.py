@@ -8,8 +8,8 @@ from prd_settle.config import Config
 from prd_settle.errors import InputError, Problem, listing
 from prd_settle.inputs import Tables, read_tables
 from prd_settle.inputs.tables import dispatch
+from prd_settle.inputs.tables.prd import PRD_CURVES, PRD_REGISTRATIONS
 from prd_settle.inputs.tables.programs import EMERGENCY_EVENTS
-from prd_settle.inputs.tables.settlement import PRD_CURVES, PRD_REGISTRATIONS
 from prd_settle.market import calendar
 from prd_settle.market.choices import Market
 from prd_settle.programs.curve_rules import curve_findings
