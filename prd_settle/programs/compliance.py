@@ -10,8 +10,9 @@ from prd_settle.config import Config
 from prd_settle.errors import InputError, Problem
 from prd_settle.inputs import Location, read_rows
 from prd_settle.inputs.tables.invoice import CAPACITY_RATES, PRD_COMMITMENTS
+from prd_settle.inputs.tables.prd import PRD_CURVES, PRD_DISPATCH, PRD_REGISTRATIONS
 from prd_settle.inputs.tables.programs import EMERGENCY_EVENTS, PRD_LOAD
-from prd_settle.inputs.tables.settlement import PRD_CURVES, PRD_DISPATCH, PRD_REGISTRATIONS, RT_LMP
+from prd_settle.inputs.tables.settlement import RT_LMP
 from prd_settle.output.sheets import Sheet
 from prd_settle.programs.assessment import EmergencyRow, Tally
 from prd_settle.programs.compliance_days import Days, assess_days

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, timedelta
 
 from prd_settle.errors import Problem, day_spans, listing
+from prd_settle.inputs.tables.prd import PRD_DISPATCH
 from prd_settle.inputs.tables.programs import TEST
-from prd_settle.inputs.tables.settlement import PRD_DISPATCH
 from prd_settle.market import calendar
 from prd_settle.market.rules import TWO_HOUR_TESTS_SINCE
 from prd_settle.programs.commitments import CHECK_REGISTRATIONS

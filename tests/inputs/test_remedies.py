@@ -200,7 +200,8 @@ def test_the_draft_of_validate_is_pasted(cli, name):
     Path("prd-settle.toml").write_text(out[out.index("# To use") :])
 
     result = settle(DAY)
-    assert (sum(result.statement.amount_usd), result.warnings) == (right_net(DAY, 15), ())
+    assert sum(result.statement.amount_usd) == right_net(DAY, 15)
+    assert ["about half" in warning.cause for warning in result.warnings] == [True]  # 66 of 120
 
 
 def net(day=DAY):
