@@ -10,6 +10,7 @@ from prd_settle.books import stand_ins
 from prd_settle.books.unsettled import Lacks, lines_in_words
 from prd_settle.config import Config
 from prd_settle.database import Connection, literal
+from prd_settle.digest import days_by_cause
 from prd_settle.errors import InputError, Problem, day_spans
 from prd_settle.inputs import Tables, read_rows, tables_of
 from prd_settle.settlement import INPUT_TABLES, Options, check_days, settle_days
@@ -87,13 +88,14 @@ def _estimates(
 ) -> list[dict[str, object]]:
     stand_ins.fill(data, options)
     checked = check_days(data, options)
-    stops: dict[Problem, list[date]] = {}
+    stops: list[tuple[date, Problem]] = []
     for day in checked:
         left_out = [w for w in day.record.warnings if w.kind == "left out" and is_whole_day]
-        for problem in (*day.problems, *left_out):
-            stops.setdefault(problem, []).append(day.record.day)
+        # With no demand to stand in for it, load is absent too. It is the demand that is wanted.
+        others = [problem for problem in day.problems if not _has_no_rows(problem, "rt_load")]
+        stops += ((day.record.day, problem) for problem in (*(others or day.problems), *left_out))
     if stops:
-        raise InputError(*_refusals(stops))
+        raise InputError(*_refusals(days_by_cause(stops)))
     _, withheld = settle_days(data, [day.record for day in checked])
     for error in withheld.values():
         raise error
@@ -101,10 +103,14 @@ def _estimates(
     return [row | {"is_whole_day": is_whole_day} for row in rows]
 
 
+def _has_no_rows(problem: Problem, table: str) -> bool:
+    return problem.kind == "no rows" and table in problem.cause
+
+
 def _refusals(stops: Mapping[Problem, Sequence[date]]) -> Iterator[Problem]:
     for problem, days in stops.items():
         cause = f"{problem.cause} So {day_spans(days)} cannot be estimated."
-        if problem.kind == "no rows" and "da_demand" in problem.cause:
+        if _has_no_rows(problem, "da_demand"):
             yield replace(problem, cause=cause, remedy=_NO_DEMAND)
         elif problem.kind == "blank load_mw":
             yield replace(problem, cause=cause, remedy=f"{problem.remedy} If it is late, {_DELETE}")

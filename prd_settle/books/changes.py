@@ -74,6 +74,9 @@ def month_change(store: Store, month: date, since: date | None, out: Path | None
     ends = last if close else latest[-1].day
     absent = [day for day in calendar.days_between(begins, ends) if day not in stored]
     warnings = [Problem(f"There is no result for {day_spans(absent)}.")] if absent else []
+    if since and not old:
+        cause = f"No day of the month had been stored by the end of {since}, so all of it is new."
+        warnings.append(Problem(cause, "--since is a date on which days were settled: see runs."))
     days = [v.day for v in latest if not (close.has_booked(v) if close else v in old)]
     return MonthChange(
         f"{month:%Y-%m}", words, days, amounts, totals[0], totals[1], totals[2], warnings

@@ -34,8 +34,7 @@ STANDINGS = {
 PRICE_STATUSES = {
     "final": "Final: posted by PJM, and verified for settlement",
     "posted": "Posted",
-    "estimated": "Posted, but not from PJM's monthly feeds. It calls its daily zone and aggregate "
-    "prices estimates",
+    "estimated": "Posted, not yet final: PJM calls its daily zone and aggregate prices estimates",
     "preliminary": "PRELIMINARY: not yet verified by PJM",
     "modeled": "MODELED: from a cleared case, not PJM's",
 }

@@ -13,7 +13,10 @@ stated as (
         lse,
         operating_day,
         line_item,
-        bool_or(determinant = 'deviation') as has_deviations
+        bool_or(determinant = 'deviation') as has_deviations,
+        bool_or(determinant::varchar in ('nspl', 'plc', 'ucap')) as has_peak_load,
+        bool_or(determinant::varchar in ('prd_commitment', 'prd_shortfall')) as has_commitment,
+        lse as provider  -- noqa: RF04
     from charges
     semi join differing_days using (lse, operating_day)
     group by lse, operating_day, line_item
@@ -25,7 +28,7 @@ select
     billed_line as line_item,
     billed_line is null as has_deviations
 from differing_days
-union distinct
+union by name
 select stated.* from stated
 inner join differing_days using (lse, operating_day)
 where line_item = billed_line or (billed_line is null and has_deviations)

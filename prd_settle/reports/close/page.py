@@ -100,7 +100,7 @@ def _estimates(form: Form, con: Connection, close: Close) -> None:
     for period, is_whole_day, how, days, amount in rows:
         what = day_spans(days) if is_whole_day else f"lines left out on {day_spans(days)}"
         still = f" It was booked in {period}, and still stands." * (period != close.period)
-        form.fact(words.dollars(amount), f"For {what}. Taken: {how}.{still}")
+        form.fact(words.dollars(amount), f"For {what}, with {how}.{still}")
 
 
 def _adjustments(form: Form, con: Connection) -> None:
@@ -115,7 +115,7 @@ def _adjustments(form: Form, con: Connection) -> None:
     form.ruled(["All", *totals], looks, is_total=True)
     form.note(
         "Each day was settled again with one kind of change at a time, in this order. Load "
-        "includes demand, contracts, peak loads and PRD. Other could not be settled halfway."
+        "includes demand, contracts, peak loads and PRD. Other is what could not be split."
     )
 
 

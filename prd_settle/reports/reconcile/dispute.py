@@ -7,12 +7,12 @@ from pathlib import Path
 from prd_settle import database
 from prd_settle.api import Progress
 from prd_settle.errors import listing
-from prd_settle.output.styles import MWH, PARAGRAPH, USD, Style
+from prd_settle.output.styles import MWH, PARAGRAPH, USD
 from prd_settle.output.xlsx import Book, Formula
 from prd_settle.reports import words
 from prd_settle.reports.provenance import Provenance
 from prd_settle.reports.reconcile import sheets
-from prd_settle.reports.reconcile.figures import Outcome, Status, total
+from prd_settle.reports.reconcile.figures import Status, total
 from prd_settle.reports.reconcile.result import STATUS_WORDS, Reconciliation
 from prd_settle.reports.reconcile.sheets import WRAPPED, sentence
 from prd_settle.reports.scope import Scope
@@ -23,16 +23,20 @@ from prd_settle.reports.workbook.form import ALERT, Form
 from prd_settle.reports.workbook.grid import Grids
 from prd_settle.reports.workbook.tables.charges import CHARGES
 from prd_settle.reports.workbook.tables.deviations import DEVIATIONS, PRD
+from prd_settle.reports.workbook.tables.invoice import CAPACITY, COMMITMENTS, LINE_RATES
 from prd_settle.reports.workbook.tables.prices import RATES
 
 _LISTED = 10
 _SIDES = ("billed", "computed", "difference")
-_OF_DEVIATIONS = "semi join (from disputed where has_deviations) using (lse, operating_day)"
+# Each sheet of settled rows, with the test of `disputed` and the columns by which it is chosen.
 _EVIDENCE = (
-    (DEVIATIONS, f"sheet_hours {_OF_DEVIATIONS}"),
-    (CHARGES, "sheet_charges semi join disputed using (lse, operating_day, line_item)"),
-    (PRD, f"sheet_prd {_OF_DEVIATIONS}"),
-    (RATES, f"{RATES.rows} semi join disputed using (operating_day)"),
+    (DEVIATIONS, "has_deviations", "lse, operating_day"),
+    (CHARGES, "true", "lse, operating_day, line_item"),
+    (CAPACITY, "has_peak_load", "lse, operating_day"),
+    (COMMITMENTS, "has_commitment", "provider, operating_day"),
+    (PRD, "has_deviations", "lse, operating_day"),
+    (RATES, "true", "operating_day"),
+    (LINE_RATES, "true", "line_item"),
 )
 
 
@@ -49,8 +53,8 @@ def write_dispute(found: Reconciliation, path: Path, progress: Progress | None =
         form = Form(book, "Summary", (17, 47, 18, 18, 18))
         _findings(form, found, whose)
         _tie_out(form, found, grids)
-        for hourly, unit, style in ((False, "$", USD), (True, "MWh", MWH)):
-            _largest(form, found.having(Status.DIFFERS, hourly=hourly), unit, style)
+        _largest(form, found, hourly=False)
+        _largest(form, found, hourly=True)
         _notes(form, too_large)
         write_parts(grids, parts, found.results.con, progress)
 
@@ -92,15 +96,17 @@ def _tie_out(form: Form, found: Reconciliation, grids: Grids) -> None:
     form.ruled([None, "Net total billed", billed, None, difference], looks, is_total=True)
 
 
-def _largest(form: Form, found: Sequence[Outcome], unit: str, style: Style) -> None:
-    if not found:
+def _largest(form: Form, whole: Reconciliation, *, hourly: bool) -> None:
+    if not (found := whole.having(Status.DIFFERS, hourly=hourly)):
         return
+    unit, style = ("MWh", MWH) if hourly else ("$", USD)
     titles = [f"{side.title()} {unit}" for side in _SIDES]
     form.header(["Account", "What differs, and the likely cause", *titles])
     looks = [WRAPPED, WRAPPED, style, style, style.but(bold=True)]
     for one in found[:_LISTED]:
         billed = one.billed
-        what = f"{billed.what}, {one.period}\n{sentence(one.finding.detail)}"
+        when = f"\n{one.period}" * ((billed.first, billed.last) != whole.period)
+        what = f"{billed.what}{when}\n{sentence(one.finding.detail)}"
         form.ruled([billed.account, what, billed.value, one.computed, one.difference], looks)
     if rest := found[_LISTED:]:
         others = [None, f"{len(rest):,} smaller", None, None, total(o.difference for o in rest)]
@@ -129,8 +135,9 @@ def _evidence(found: Reconciliation, scope: Scope) -> tuple[list[Part], list[str
     database.create(found.results.con, "differing", types, figures)
     database.build(found.results.con, "reconcile/disputed")
     parts, too_large = [], []
-    for whole, rows in _EVIDENCE:
-        grid = replace(fitted(whole.stated(), scope), rows=f"(from {rows})")
+    for whole, test, key in _EVIDENCE:
+        rows = f"(from {whole.rows} semi join (from disputed where {test}) using ({key}))"
+        grid = replace(fitted(whole.stated(), scope), rows=rows)
         count = scope.count(grid.rows)
         if count > HOURLY_ROWS and scope.account is None:
             too_large.append(grid.name)

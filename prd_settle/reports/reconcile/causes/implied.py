@@ -74,7 +74,7 @@ def rates(one: Compared) -> list[Guess]:
         if determinant == "nspl":  # which is posted by the year
             days = one.billed.first.replace(month=12, day=31).timetuple().tm_yday
             yearly, of_year = _snapped((ours + step) * days, slack * days)
-            said = said.replace("-day", f"-day, or {_price(yearly)}/MW-year")
+            said += f", or {_price(yearly)}/MW-year"
             chance = min(chance, of_year)
         guesses.append(Guess(value, chance, said))
     return guesses

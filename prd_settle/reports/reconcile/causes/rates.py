@@ -102,7 +102,7 @@ class _Evidence:
         if alike and implied.common_share([one, *alike], None) is not None:
             return Finding(detail="every line on this quantity differs by the same share")
         ids = sorted({other.billed.line.id for each in witnesses for other in each})
-        borne = f"the quantity is borne out by {listing(ids, 3)}"
+        borne = f"the quantity is borne out by line{'s' * (len(ids) > 1)} {listing(ids, 3)}"
         guess = implied.roundest(guesses)
         # An LMP changes by the hour, so only a very round step in its mean says anything.
         if one.billed.line.market and not (guess and guess.chance <= _MOST_CHANCE_OF_A_STEP):
