@@ -26,9 +26,12 @@ select
     lse,
     operating_day,
     billed_line as line_item,
-    billed_line is null as has_deviations
+    billed_line is null as has_deviations,
+    false as has_peak_load,
+    false as has_commitment,
+    lse as provider  -- noqa: RF04
 from differing_days
-union by name
+union distinct
 select stated.* from stated
 inner join differing_days using (lse, operating_day)
 where line_item = billed_line or (billed_line is null and has_deviations)
