@@ -17,7 +17,9 @@ app = typer.Typer()
 @app.command()
 def explain(
     day: common.Day,
-    lse: Annotated[str, common.account_option("The LSE or PRD provider.")],
+    lse: Annotated[
+        str | None, common.account_option("The LSE or PRD provider, if there are several.")
+    ] = None,
     hour: Annotated[
         str | None,
         typer.Option(

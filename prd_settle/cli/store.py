@@ -61,7 +61,8 @@ def runs(
         raise typer.Exit(1)
     if not found:
         absent = " There is no such folder." * (not kept.path.exists())
-        say(f"No versions in {kept.path}.{absent}", err=as_json)
+        remedy = "\n  Give --store DIR, or work in the folder where you settled." * bool(absent)
+        say(f"No versions in {kept.path}.{absent}{remedy}", err=as_json)
 
 
 @app.command()

@@ -15,6 +15,7 @@ def test_days_with_no_input_are_refused_once_and_an_early_date_is_warned_of(book
     assert said.count("So 2025-10-26 to 2025-10-31 cannot be estimated") == 1
     assert "rt_load" not in said
     assert "had been stored by" in cli("diff", "--month", "2025-10", "--since", OCT_30).err
+    assert cli("explain", "--day", "2025-10-25", "--hour", 1).out.startswith("ACME in PSEG")
 
 
 def test_a_provider_with_no_hourly_data_is_shown_none(cli):
@@ -28,6 +29,7 @@ def test_a_provider_with_no_hourly_data_is_shown_none(cli):
     assert "PRD commitments" in sheets and not {"Charts", "PRD"} & set(sheets)
     cost = openpyxl.load_workbook("out/close_2025-07.xlsx")["Close"]["B4"].value
     assert cost == "-$11,275.48: a credit"  # two days of 21 MW x 1.02 x 0.94 x $280
+    assert "Give --lse: ACME, FLEXCO." in cli("explain", "--day", "2025-07-30").err
     proof = cli("explain", "--day", "2025-07-30", "--lse", "FLEXCO", "--hour", 3).out
     assert proof.startswith("FLEXCO is charged nothing by the hour")
 

@@ -23,12 +23,17 @@ def hour_start(day: date, label: str) -> datetime:
     return starts[wanted]
 
 
-def explain(results: Results, account: str, zone: str | None, start: datetime | None) -> str:
+def explain(results: Results, account: str | None, zone: str | None, start: datetime | None) -> str:
     """The proof of an hour, or with no `start` of the day, from the results of that day.
 
     An hour needs a `zone` if the account has several. An account with no hours gets its day.
     """
-    evidence = Evidence(results, find_name(account, accounts(results), "account"))
+    names = accounts(results)
+    if account is None and len(names) != 1:
+        raise InputError(Problem("No account is named.", f"Give --lse: {listing(names, 12)}."))
+    evidence = Evidence(
+        results, names[0] if account is None else find_name(account, names, "account")
+    )
     charges = evidence.charges
     left_out = evidence.rows("left_out", account=evidence.account)
     if not charges and not left_out:
