@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from typing import Annotated
@@ -90,11 +89,7 @@ def batch(
         config_file, inputs, store=store, out=out, prefer=prefer, look_back_days=look_back
     )
     common.input_folders(configured)
-    config = replace(
-        configured,
-        price_test=price_test or configured.price_test,
-        exemption_cap=exemption_cap or configured.exemption_cap,
-    )
+    config = common.with_reading(configured, price_test, exemption_cap)
     days = due_days(day, month, start, end, config.look_back_days)
     plan = Plan(
         config,

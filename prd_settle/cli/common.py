@@ -125,6 +125,13 @@ def settings(file: Path | None, inputs: Sequence[Path] | None = None, **options:
     return replace(found, **given)
 
 
+def with_reading(config: Config, test: PriceTest | None, cap: ExemptionCap | None) -> Config:
+    """These are laid over it apart, since a reading other than the configured one is a what-if."""
+    return replace(
+        config, price_test=test or config.price_test, exemption_cap=cap or config.exemption_cap
+    )
+
+
 def input_folders(config: Config) -> tuple[Path, ...]:
     """The folders to read, of which there must be one."""
     if not config.inputs:

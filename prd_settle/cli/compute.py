@@ -54,11 +54,7 @@ def compute(
     from prd_settle.store.neighbours import with_absences
 
     configured = common.settings(config_file, inputs, out=out, store=store, prefer=prefer)
-    config = replace(
-        configured,
-        price_test=price_test or configured.price_test,
-        exemption_cap=exemption_cap or configured.exemption_cap,
-    )
+    config = common.with_reading(configured, price_test, exemption_cap)
     folders, wanted = common.input_folders(config), formats_of(formats, per_account)
     warn_if_unwritten(formats, per_account, config.out)
     kept, read_at = None if no_store else Store(config.store), datetime.now(UTC)
