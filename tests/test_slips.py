@@ -97,3 +97,9 @@ def test_a_daily_total_beside_the_hours_draws_no_warning():
     text = f"date,lse,zone,{header},Daily Total\n{DAY},ACME,PS,{'5,' * 24}120\n"
     found = read("rt_load", {"rt_load.csv": text})
     assert (found.column("load_mw"), found.warnings) == ([5] * 24, "")
+
+
+def test_a_bare_day_by_hour_sheet_is_not_offered_to_tables_that_need_only_a_figure():
+    header = ",".join(f"HE{n}" for n in range(1, 25))
+    found = read("rt_load", {"June.csv": f"date,{header}\n{DAY}{',5' * 24}\n"})
+    assert found.sources == {"June.csv": "neither its name nor its header is that of a table"}

@@ -176,7 +176,7 @@ class _Judge:
             if not self._agreeing(first, [other]):
                 remedy = "Correct whichever is wrong"
                 if other.where != "[[files]]":
-                    remedy += f", or set the unit that the figures are in {IN_ENTRY}"
+                    remedy += f", or set the figures' true unit {IN_ENTRY}"
                 raise UnreadableError(
                     f"{column.name} is in {first.unit.name} by {first.where}, but in "
                     f"{other.unit.name} by {other.where}.",

@@ -51,6 +51,8 @@ def _is_telling(layout: Layout) -> bool:
         return False
     if layout.is_loose:
         return False
+    if layout.wide_hours and sum(column.required for column in layout.table.columns) == 1:
+        return False  # a table that needs only a figure would fit any day-by-hour sheet
     return not layout.unused or (layout.found >= 4 and len(layout.unused) <= 2)
 
 
