@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from prd_settle.inputs.tables import billing, dispatch, interchange, invoice, programs, settlement
+from prd_settle.inputs.tables.columns import LSE, PNODE
 from prd_settle.inputs.tables.schema import Kind
 
 PAGE = Path(__file__).parents[2] / "docs" / "tables.md"
@@ -17,8 +18,9 @@ GROUPS = {
 INTRODUCTION = """\
 # Input tables
 
-A file belongs to the table that its name starts with. Columns in **bold** must be there.
-[Reading files](inputs.md) gives the ways of writing the time.
+Columns in **bold** must be there. [Reading files](inputs.md) says which file is which table, and
+how to write the time. Unless a table says otherwise, `lse` may be headed {};
+and `pnode_id` may be headed {}.
 
 ## Periods
 
@@ -30,8 +32,26 @@ A file belongs to the table that its name starts with. Columns in **bold** must 
 | `month` | `2025-07`, `Jul-25`, `7/1/2025` | The calendar month |
 
 A row that gives several holds on the days that they have in common. Two rows of one key that cover
-one day with different values are an error.
+one day with different values are an error, unless [priority](conflicts.md#corrections) decides.
 """
+
+
+def either(names):
+    return (
+        ", ".join(f"`{name}`" for name in names[:-1]) + " or " * (len(names) > 1) + f"`{names[-1]}`"
+    )
+
+
+def meaning(column):
+    usual = {LSE.name: LSE.aliases, PNODE.name: PNODE.aliases}.get(column.name, ())
+    parts = [column.doc]
+    if column.default is not None:
+        parts.append(f"If blank: {column.default}")
+    if column.aliases != usual:
+        parts.append(
+            f"Also headed {either(column.aliases)}" if column.aliases else "No other header"
+        )
+    return ". ".join(parts)
 
 
 def holds(column):
@@ -51,17 +71,15 @@ def section(table):
         time = f" Each row {'may have' if table.period_optional else 'has'} a [period](#periods)"
         time += ", or an hour." if table.is_timed else "."
     lines = [f"### `{table.name}`", "", table.doc + time, ""]
-    lines += ["| Column | Holds | Meaning | Also headed |", "|---|---|---|---|"]
+    lines += ["| Column | Holds | Meaning |", "|---|---|---|"]
     for column in table.standing:
         name = f"**`{column.name}`**" if column.required else f"`{column.name}`"
-        default = f". If blank: {column.default}" if column.default is not None else ""
-        aliases = ", ".join(f"`{alias}`" for alias in column.aliases)
-        lines.append(f"| {name} | {holds(column)} | {column.doc}{default} | {aliases} |")
+        lines.append(f"| {name} | {holds(column)} | {meaning(column)} |")
     return "\n".join(lines) + "\n"
 
 
 def page():
-    parts = [INTRODUCTION]
+    parts = [INTRODUCTION.format(either(LSE.aliases), either(PNODE.aliases))]
     for title, module in GROUPS.items():
         parts += [f"## {title}\n", *map(section, module.TABLES)]
     return "\n".join(parts)

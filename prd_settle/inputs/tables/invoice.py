@@ -89,7 +89,9 @@ CAPACITY_RATES = with_period(
                 minimum=0,
                 maximum=1,
             ),
-            _price("net_cone", "Net CONE, for `prd compliance`"),
+            _price(
+                "net_cone", "Net CONE, for `prd compliance`: the LDA's to 2025/26, then the RTO's"
+            ),
             _price("auction_price", "The base auction's clearing price, for `prd compliance`"),
         ),
         key=("zone",),
