@@ -152,6 +152,7 @@ def test_a_fault_of_the_program_fails_one_day(batch, monkeypatch):
 
 def test_ctrl_c_inside_a_query_stops_the_batch(cli, monkeypatch):
     def interrupted(tables, _):
+        tables.con.execute("set threads = 1")  # DuckDB may wait for a task on another thread
         threading.Timer(0.2, _thread.interrupt_main).start()
         tables.con.execute("select sum(range) from range(20_000_000_000)")
 
