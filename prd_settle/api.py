@@ -24,7 +24,7 @@ from prd_settle.settlement import INPUT_TABLES, RESULT_TABLES, Options, Results,
 if TYPE_CHECKING:
     import pandas as pd
 
-    from prd_settle.sced import ClearedCase
+    from prd_settle.sced.cleared import ClearedCase
 
 Progress = Callable[[int, int], None]
 _Choice = TypeVar("_Choice", bound=StrEnum)
@@ -67,6 +67,7 @@ def compute(
     prefer: str | None = None,
     no_da_position: bool = False,
     case: str | os.PathLike[str] | None = None,
+    interpolate: bool = False,
     config: str | os.PathLike[str] | None = None,
 ) -> Settlement:
     """Settle an operating day, as `prd-settle compute` does, but store and write nothing.
@@ -86,7 +87,12 @@ def compute(
         prefer=read_choice("prefer", Prefer, prefer or settings.prefer),
     )
     with settled_day(
-        read_day(day), locations, settings, no_da_position, Path(case) if case else None
+        read_day(day),
+        locations,
+        settings,
+        no_da_position,
+        Path(case) if case else None,
+        interpolate=interpolate,
     ) as results:
         record, con = results.days[0], results.con
         by_lse = f"from (\n{database.sql_text('results/summary')}\n) where lse is not null"
@@ -110,13 +116,18 @@ def settled_day(
     no_da_position: bool = False,
     case: Path | None = None,
     progress: Progress | None = None,
+    *,
+    interpolate: bool = False,
 ) -> Iterator[Results]:
     """A day's results and input tables in DuckDB, for the length of a `with` block."""
     if case:
         from prd_settle.sced import clear_case
 
-        cleared = clear_case(case, day, config, progress=progress)
+        cleared = clear_case(case, day, config, interpolate=interpolate, progress=progress)
         data = read_with_case(day, locations, config, case, cleared)
+    elif interpolate:
+        cause = "--interpolate slopes the forecast of a case, and no case is named."
+        raise InputError(Problem(cause, "Give --case, or leave it out."))
     else:
         data = read_tables(locations, INPUT_TABLES, day, config, check=False)
     with data:

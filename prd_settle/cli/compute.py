@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from prd_settle.cli import common
+from prd_settle.cli.sced import Interpolate
 from prd_settle.cli.store_options import NoStore, PerAccount, Replace, formats_of, warn_if_unwritten
 from prd_settle.cli.summary import print_summary
 from prd_settle.digest import digest
@@ -41,6 +42,7 @@ def compute(
         Path | None,
         typer.Option(metavar="DIR", help="Clear this case, and settle at its real-time prices."),
     ] = None,
+    interpolate: Interpolate = False,
     config_file: common.ConfigFile = None,
 ) -> None:
     """Settle one operating day: what PJM should bill, and why.
@@ -61,7 +63,9 @@ def compute(
     with ExitStack() as stack:
         with common.progress("Clearing the case") if case else nullcontext() as advance:
             results = stack.enter_context(
-                settled_day(day, folders, config, no_da_position, case, advance)
+                settled_day(
+                    day, folders, config, no_da_position, case, advance, interpolate=interpolate
+                )
             )
         results, of_other_days = with_absences(results, kept)
         refusals: list[Problem] = []

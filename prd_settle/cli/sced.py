@@ -13,7 +13,7 @@ from prd_settle.errors import Problem
 from prd_settle.market.choices import Market
 
 if TYPE_CHECKING:
-    from prd_settle.sced import ClearedCase
+    from prd_settle.sced.cleared import ClearedCase
 
 app = typer.Typer()
 
@@ -23,7 +23,7 @@ FlowPenalty = Annotated[
 ]
 Interpolate = Annotated[
     bool,
-    typer.Option("--interpolate", help="Let an hourly forecast slope, not step, between hours."),
+    typer.Option("--interpolate", help="Let a case's hourly forecast slope, and not step."),
 ]
 
 
@@ -52,20 +52,19 @@ def sced(
     from prd_settle.sced import clear_case
 
     config = common.settings(config_file, [case], prefer=prefer)
-    with staged_folder(out) as folder:
-        with common.progress("Clearing") as progress:
-            cleared = clear_case(
-                case,
-                day,
-                config,
-                market=market,
-                flow_penalty=flow_penalty,
-                with_prd=not no_prd,
-                interpolate=interpolate,
-                with_flows=flows,
-                progress=progress,
-            )
-        cleared.write(folder)
+    with staged_folder(out) as folder, common.progress("Clearing") as progress:
+        cleared = clear_case(
+            case,
+            day,
+            config,
+            market=market,
+            flow_penalty=flow_penalty,
+            with_prd=not no_prd,
+            interpolate=interpolate,
+            with_flows=flows,
+            progress=progress,
+            write_to=folder,
+        )
     common.warn(cleared.warnings)
     for other in Market:
         if other is not market and (out / f"{other}_lmp.csv").exists():

@@ -33,12 +33,14 @@ from prd_settle.inputs.merge.tables import Tables, create_calendar, problems_of,
 from prd_settle.inputs.rows import times
 from prd_settle.inputs.rows.reading import Location, read_rows
 from prd_settle.inputs.rows.sources import Source
+from prd_settle.inputs.rows.totals import LABEL as TOTAL_LABEL
 from prd_settle.inputs.rows.typed_rows import Findings, TypedRows
 from prd_settle.inputs.tables.schema import Table
 
 __all__ = [
     "SHOWN_TERMS",
     "STORE_MARKER",
+    "TOTAL_LABEL",
     "Bill",
     "Billed",
     "Bills",

@@ -14,7 +14,6 @@ from prd_settle.api import read_choice, read_day
 from prd_settle.config import find_config
 from prd_settle.errors import Problem
 from prd_settle.market.choices import Market
-from prd_settle.sced.cleared import FLOW_PENALTY
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,7 +32,7 @@ def clear_case(
     day: date | str | None = None,
     *,
     market: str = "rt",
-    flow_penalty: float = FLOW_PENALTY,
+    flow_penalty: float = sced.FLOW_PENALTY,
     with_prd: bool = True,
     interpolate: bool = False,
     with_flows: bool = False,

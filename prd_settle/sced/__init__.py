@@ -3,6 +3,6 @@
 case/     files -> Case         engine/   Case -> Outcome         results/  Outcome -> tables
 """
 
-from prd_settle.sced.cleared import ClearedCase, clear_case
+from prd_settle.sced.clearing import FLOW_PENALTY, clear_case
 
-__all__ = ["ClearedCase", "clear_case"]
+__all__ = ["FLOW_PENALTY", "clear_case"]

@@ -1,26 +1,21 @@
-"""Clearing a case, and the cleared case."""
+"""Clearing a case that has been read, and the cleared case."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
 from decimal import Decimal
 from pathlib import Path
 
 import pandas as pd
 
-from prd_settle.config import Config
 from prd_settle.errors import InputError, Problem
-from prd_settle.market.choices import Market
 from prd_settle.sced.case.model import Case
-from prd_settle.sced.case.reading import read_case
 from prd_settle.sced.engine.day import Progress, clear_intervals
 from prd_settle.sced.engine.outcome import Outcome
 from prd_settle.sced.results.columns import frame_of
-from prd_settle.sced.results.csv_text import write_table
+from prd_settle.sced.results.files import write_tables
 from prd_settle.sced.results.shortages import shortage_warnings
-from prd_settle.sced.results.tables import Result, result_tables
+from prd_settle.sced.results.tables import result_tables
 
-FLOW_PENALTY = 2000.0
 _HIGHEST_FLOW_PENALTY = 1e6  # past this the solver loses the cents
 
 
@@ -55,15 +50,12 @@ class ClearedCase:
 
     def write(self, folder: Path, names: Sequence[str] = ()) -> None:
         """Write the result tables, all unless some are named, as CSV into a folder that exists."""
-        for name in names or self.table_names:
-            write_table(folder / f"{name}.csv", *self._result(name))
+        intervals = range(len(self.case.timeline))
+        write_tables(folder, names or self.table_names, self.case, self.outcome, intervals)
 
     def table(self, name: str) -> pd.DataFrame:
         """One result table, with its figures as `Decimal`."""
-        return frame_of(*self._result(name))
-
-    def _result(self, name: str) -> Result:
-        return result_tables(self.case, self.outcome)[name](self.case, self.outcome)
+        return frame_of(*result_tables(self.case, self.outcome)[name](self.case, self.outcome))
 
     def totals(self) -> Totals:
         """The day's figures."""
@@ -82,28 +74,6 @@ class ClearedCase:
         )
 
 
-def clear_case(
-    case: Path,
-    day: date | None,
-    config: Config,
-    *,
-    market: Market = Market.RT,
-    flow_penalty: float = FLOW_PENALTY,
-    with_prd: bool = True,
-    interpolate: bool = False,
-    with_flows: bool = False,
-    progress: Progress | None = None,
-) -> ClearedCase:
-    """Clear a case folder's day, or one hour of a network file at its own loads.
-
-    `interpolate` draws an hourly forecast as straight lines between the middles of its hours.
-    `with_flows` adds the tables `branch_flows` and `interface_flows`.
-    `progress` is called with the intervals done and their number.
-    """
-    read = read_case(case, day, config, market, interpolate=interpolate)
-    return clear(read, flow_penalty, with_prd, progress, with_flows=with_flows)
-
-
 def clear(
     case: Case,
     flow_penalty: float,
@@ -111,6 +81,7 @@ def clear(
     progress: Progress | None,
     *,
     with_flows: bool = False,
+    write_to: Path | None = None,
 ) -> ClearedCase:
     """Clear a case that has been read."""
     if not (0 < flow_penalty <= _HIGHEST_FLOW_PENALTY or flow_penalty == float("inf")):
@@ -118,5 +89,10 @@ def clear(
             f"Give $/MWh above 0 and up to {_HIGHEST_FLOW_PENALTY:,.0f}, or inf for hard limits."
         )
         raise InputError(Problem(f"--flow-penalty cannot be {flow_penalty:g}.", remedy))
-    outcome = clear_intervals(case, flow_penalty, with_prd, with_flows, progress)
+    outcome = Outcome(case, with_flows=with_flows)
+    cleared = clear_intervals(case, outcome, flow_penalty, with_prd, progress)
+    if write_to:
+        write_tables(write_to, list(result_tables(case, outcome)), case, outcome, cleared)
+    else:
+        list(cleared)
     return ClearedCase(case, outcome, case.warnings + shortage_warnings(case, outcome))

@@ -37,6 +37,9 @@ VERSION_1 = GOOD.replace("mpc = ", "[baseMVA, bus, gen, branch] = ").replace("mp
         (GOOD.replace("];", "]';", 1), "row 4: mpc.bus is changed by code"),
         (GOOD.replace("\t230\t", "\tkv\t"), "column 10 of mpc.bus is 'kv'"),
         (GOOD.replace("\t1\t100\t0;", "\t1\t-Inf\t0;"), "Pmax of mpc.gen is '-Inf'"),
+        (GOOD + "define_constants;\nmpc.bus(2, PD) = 9;", "row 18: mpc.bus is changed by code"),
+        (GOOD + "define_constants;\nmpc.baseMVA = PD;", "mpc.baseMVA is 'PD'"),
+        (GOOD + "define_constants(mpc);", "'define_constants(mpc);' is code"),
         (VERSION_1, "is in MATPOWER's version 1 format"),
         ("0,   100.00, 33, 0, 0, 60.00  / PSS(R)E-33\n\n\n1,'A', 230.0,3\n", "is a PSS/E file"),
         ("@!IC,SBASE,REV\n0, 100.00, 35\n", "is a PSS/E file"),
@@ -52,6 +55,7 @@ def test_a_file_that_cannot_be_read(text, said, tmp_path):
 def test_the_ways_that_matlab_lets_a_file_be_written(tmp_path):
     text = (
         "function s = x\r\n%{\r\n%{\r\n%}\r\ns.bus = [9];\r\n%}\r\n"
+        "define_constants;\r\n[PQ, PV, ...\r\n REF] = idx_bus\r\n"
         "s.baseMVA = 1e2; s.version = '2';\r\n"
         "s.bus = [1, 3, 0, 0, 0, 12/sqrt(3); 2 1 ... the load ]\r\n 5e1 0 0 1 % [MW]; é\r\n];\r\n"
         "s.gen = [1 0 0 Inf -Inf 1 100 1 100 0];\r\ns.branch = [];\r\n"

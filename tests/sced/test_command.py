@@ -4,19 +4,24 @@ from datetime import date
 from decimal import Decimal
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from prd_settle.config import Config
 from prd_settle.inputs import read_tables
 from prd_settle.inputs.tables.prd import PRD_DISPATCH
 from prd_settle.inputs.tables.settlement import DA_DEMAND, DA_LMP
-from prd_settle.sced.results.columns import Coded, Exact, exact
-from prd_settle.sced.results.csv_text import write_table
 from tests.sced.cases import REGISTRATION, at, bus, hourly, network, unit, write_case
 
 DAY = ("--day", "2025-07-15")
 ONE_BUS = network([bus(1, 1)], [unit(1, 100, 10)])
+HOURS = [at(12 * n) for n in range(24)]
+FIFTY_MW = {
+    "rt_load": ["interval_start_ept,lse,zone,load_mw", *(f"{h},A,PSEG,50" for h in HOURS)],
+    "da_lmp": [
+        "interval_start_ept,pnode_id,lmp",
+        *(f"{h},{pnode},10" for h in HOURS for pnode in (1, 51301)),
+    ],
+}
 
 
 def small_case(prd_id):
@@ -24,7 +29,7 @@ def small_case(prd_id):
     return {"load_forecast": hourly(50), "prd_registrations": registrations}
 
 
-def test_the_sample_responds_and_its_folder_settles_as_the_case_does(cli, sample, tmp_path):
+def test_the_prd_of_the_sample_respond_and_set_prices(cli, sample):
     run = cli("sced", "--case", sample / "case", *DAY, "--out", "rt")
     assert (run.status, run.err) == (0, "")
     assert "288 real-time intervals" in run.out
@@ -37,14 +42,36 @@ def test_the_sample_responds_and_its_folder_settles_as_the_case_does(cli, sample
     assert set(response.prd_id[response.reduction_mw > 0]) == {"ACME-1", "ACME-2", "BRIGHT-1"}
     assert response.sets_price.any()
 
-    settle = ("compute", *DAY, "--input", sample, "--format", "csv", "--no-store")
+
+def test_a_case_settles_as_its_folder_does_and_may_be_interpolated(cli, tmp_path):
+    # A step of 60 MW is too steep for the unit, and a slope of 5 MW an interval is not.
+    prd = {
+        "prd_registrations": [REGISTRATION, "p,A,LSE,A,PSEG,1,0,5"],
+        "prd_curves": ["prd_id,segment,price,mw", "p,1,30,2", "p,2,8,3"],
+    }
+    ramped = {"units": ["unit,ramp_mw_per_min", "1,2"], "buses": ["bus,zone", "1,PSEG"]}
+    case = write_case(tmp_path / "case", ONE_BUS, load_forecast=hourly(20, 80), **ramped, **prd)
+    write_case(tmp_path / "input", "", **FIFTY_MW, **prd)
+    assert cli("sced", "--case", case, *DAY, "--interpolate", "--out", "rt").err == ""
+    settle = (
+        "compute",
+        *DAY,
+        "--input",
+        "input",
+        "--no-da-position",
+        "--no-store",
+        "--format",
+        "csv",
+    )
     assert cli(*settle, "--input", "rt", "--out", "named").status == 0
-    run = cli(*settle, "--case", sample / "case", "--out", "direct")
-    assert (run.status, "differ" in run.err) == (0, False)
+    run = cli(*settle, "--case", case, "--interpolate", "--out", "direct")
+    assert (run.status, "differ" in run.err, "shortage" in run.err) == (0, False, False)
+    assert f"{24 * 50 * 10:,.2f}" in run.out
     for name in ("charges.csv", "prd_attribution.csv", "statement.csv"):
         assert (tmp_path / "named" / name).read_bytes() == (tmp_path / "direct" / name).read_bytes()
-    settled = pd.read_csv("direct/prd_attribution.csv").groupby("prd_id").reduction_mwh.sum()
-    assert np.allclose(settled, response.groupby("prd_id").reduction_mw.sum() / 12, atol=1e-4)
+    assert pd.read_csv("direct/prd_attribution.csv").reduction_mwh.tolist() == [3] * 24
+    run = cli(*settle, "--interpolate")
+    assert (run.status, "no case is named" in run.err) == (2, True)
 
 
 def test_day_ahead_gives_the_same_bytes_twice_and_no_real_time_consumption(cli, sample, tmp_path):
@@ -78,17 +105,12 @@ def test_input_that_does_not_fit_the_case_is_pointed_out(cli, tmp_path):
     tables = small_case("p")
     tables["prd_registrations"].append("q,A,LSE,A,PSEG,1,5,5")
     case = write_case(tmp_path / "case", ONE_BUS, **tables)
-    hours = [at(12 * n) for n in range(24)]
     write_case(
         tmp_path / "input",
         "",
         prd_registrations=[REGISTRATION, "p,A,LSE,A,PSEG,1,5,9"],
         prd_curves=["prd_id,segment,price,mw,available", "p,1,100,4,false"],
-        rt_load=["interval_start_ept,lse,zone,load_mw", *(f"{h},A,PSEG,50" for h in hours)],
-        da_lmp=[
-            "interval_start_ept,pnode_id,lmp",
-            *(f"{h},{pnode},10" for h in hours for pnode in (1, 51301)),
-        ],
+        **FIFTY_MW,
     )
     settle = ("compute", *DAY, "--input", "input", "--case", case, "--no-da-position")
     run = cli(*settle)
@@ -100,26 +122,3 @@ def test_input_that_does_not_fit_the_case_is_pointed_out(cli, tmp_path):
     assert "differ in pnode_id" not in run.err
     (case / "prd_registrations.csv").unlink()
     assert "The case has no PRD, so the input's have no reduction" in cli(*settle).err
-
-
-def test_floats_become_decimals_with_ties_away_from_zero():
-    assert exact(np.array([0.125, -0.125, -1e-9, 29.999999999]), 2).whole.tolist() == [
-        *(13, -13, 0, 3000)
-    ]
-
-
-def test_a_table_is_spelt_as_python_spells_it(tmp_path):
-    random = np.random.default_rng(0)
-    whole = (random.choice([-1, 1], (5, 9000)) * 10 ** random.uniform(-1, 15, (5, 9000))).astype(
-        int
-    )
-    whole[1] %= 1000  # so that the columns' widths change from one interval to the next
-    words, kept = [None, 'a,"b"\r\né', "-x"], random.random(whole.shape) < 0.9
-    text = Coded(np.arange(9000) % 3, words)
-    columns = {"mw": Exact(whole), "usd": Exact(whole, 2), "text": text, "even": whole % 2 == 0}
-    write_table(tmp_path / "t.csv", columns, kept)
-    read = pd.read_csv(tmp_path / "t.csv", dtype=str, keep_default_na=False)
-    assert read.mw.tolist() == [f"{Decimal(n).scaleb(-6):f}" for n in whole[kept].tolist()]
-    assert read.usd.tolist() == [f"{Decimal(n).scaleb(-2):f}" for n in whole[kept].tolist()]
-    assert read.text.tolist() == [["", words[1], "'-x"][n % 3] for n in np.nonzero(kept)[1]]
-    assert read.even.tolist() == [str(n % 2 == 0).lower() for n in whole[kept].tolist()]

@@ -95,6 +95,24 @@ def test_a_broken_interface_is_named_and_priced(clear):
     assert "no limit for some or all of the day: Open" in result.warnings
 
 
+def test_rows_of_totals_are_left_out_with_a_warning(clear):
+    # Were they read, the loss of branch 3 would hold the flow to 100 MW, and 20 MW would come in.
+    result = clear(
+        network(TWO_BUSES, TWO_UNITS, [line(1, 2, 50)] * 3 + [line(1, 1)]),
+        market="da",
+        load_forecast=hourly(200),
+        interfaces=["interface,branch", "All,1", "All,2", "All Total,3", "Total,3"],
+        interface_limits=["interface,limit_mw", "All,500"],
+        contingencies=["contingency,branch", "loop,4", "Grand Total,3"],
+        transactions=["bus,transaction_id,mw", "2,a,4", "2,b,6", "2,Total,10"],
+        with_flows=True,
+    )
+    assert result.output()[:2] == [150, 40]
+    assert set(result.column("interface_flows", "interface")) == {"All"}
+    assert "row 4: rows whose interface is All Total, Total were left out" in result.warnings
+    assert "row 4: rows whose transaction_id is Total were left out" in result.warnings
+
+
 def test_an_outage_holds_for_every_interval_that_it_touches(clear):
     # Three lines of 50 MW must withstand the loss of the first: 100 MW, and 50 with one out.
     # With the first out there is none to lose, and with the others out it cannot be secured.

@@ -85,7 +85,7 @@ def test_interpolation_takes_the_false_spikes_out_of_an_hourly_forecast(clear):
     }
     stepped = clear(**case)
     assert stepped.lmp()[11:13] == [10, 5000]
-    assert "Give sced --interpolate" in stepped.warnings
+    assert "Give --interpolate" in stepped.warnings
     sloped = clear(**case, interpolate=True)
     assert (set(sloped.lmp()), sloped.warnings) == ({10}, "")
     assert sloped.output()[:20] == [*[100] * 6, *(102.5 + 5 * n for n in range(12)), 160, 160]

@@ -93,10 +93,13 @@ def _about(case: Case, marked: Flags, what: str, remedy: str) -> list[Problem]:
 
 def _more_than_the_load(case: Case) -> list[Problem]:
     is_over = np.zeros(len(case.network.bus_number), dtype=bool)
-    for interval, hour in enumerate(case.timeline.hour):
+    for hour in np.unique(case.timeline.hour):
         most = case.at_buses(case.prd.place, case.prd.width[hour].sum(axis=1))
         most += case.at_buses(case.bids.place, case.bids.width[hour].sum(axis=1))
-        is_over |= most > np.maximum(case.load.at_buses(interval), 0) + MW_TOLERANCE
+        buses = np.flatnonzero(most)
+        loads = case.load.load_shares[buses] @ case.load.load_mw[case.timeline.hour == hour].T
+        least = loads.min(axis=1) + case.load.shunt_mw[buses]
+        is_over[buses] |= most[buses] > np.maximum(least, 0) + MW_TOLERANCE
     if not is_over.any():
         return []
     cause = (

@@ -9,6 +9,7 @@ from prd_settle.errors import Problem, listing
 from prd_settle.sced.arrays import Ints
 from prd_settle.sced.case.network import Network
 from prd_settle.sced.case.timeline import row_problem
+from prd_settle.sced.case.totals import without_totals
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ def read_contingencies(
     rows: pd.DataFrame, network: Network, problems: list[Problem], warnings: list[Problem]
 ) -> list[Contingency]:
     """Those that can be secured. One that splits the network has no flows to check."""
+    rows = without_totals(rows, "contingency", warnings)
     rows, branches = network.branches_of(rows, problems, warnings)
     pairs = zip(rows.contingency, rows.branch, strict=True)
     names = np.array([f"branch {branch}" if pd.isna(name) else name for name, branch in pairs])

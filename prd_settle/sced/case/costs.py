@@ -66,6 +66,10 @@ class Bends:
         """The units that have any."""
         return np.asarray(self.terms.any(axis=0))
 
+    @cached_property
+    def _derivatives(self) -> list[Floats]:
+        return [np.asarray(polynomial.polyder(self.terms, n), dtype=float) for n in range(3)]
+
     def of(self, units: Ints) -> "Bends":
         """Those of these units alone."""
         return Bends(self.terms[:, units])
@@ -74,7 +78,7 @@ class Bends:
         """Each unit's $/h at its own output, or a derivative of that. Units are the last axis."""
         if not self.is_curved.any():
             return np.zeros_like(mw)
-        terms = polynomial.polyder(self.terms, derivative)
+        terms = self._derivatives[derivative]
         return np.asarray(polynomial.polyval(mw, terms, tensor=False), dtype=float)
 
 

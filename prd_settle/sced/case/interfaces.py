@@ -11,6 +11,7 @@ from prd_settle.errors import Problem, listing
 from prd_settle.sced.arrays import Floats
 from prd_settle.sced.case.network import Network
 from prd_settle.sced.case.timeline import Timeline, row_problem
+from prd_settle.sced.case.totals import without_totals
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ def read_interfaces(
     warnings: list[Problem],
 ) -> Interfaces:
     """Each interface's branches, and its limits by interval."""
+    members = without_totals(members, "interface", warnings)
     names = pd.Index(sorted(set(members.interface)))
     members, branch = network.branches_of(members, problems, warnings)
     weights = sparse.csr_array(

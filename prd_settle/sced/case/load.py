@@ -22,8 +22,8 @@ _ROUNDING_MW = 0.01  # by which an area's forecast may differ from the sum of it
 class Load:
     """The unrestricted forecast. A series is of an area (a zone, or the network), or of a bus."""
 
-    load_shares: sparse.csr_array  # bus by series
-    loss_shares: sparse.csr_array
+    load_shares: sparse.csc_array  # bus by series
+    loss_shares: sparse.csc_array
     shunt_mw: Floats
     load_mw: Floats  # interval by series; an area's is without its buses that have their own
     loss_mw: Floats
@@ -49,7 +49,7 @@ class Load:
 
 def load_of_file(network: Network) -> Load:
     """One interval at the file's own loads."""
-    shares = sparse.csr_array(network.demand_mw[:, None])
+    shares = sparse.csc_array(network.demand_mw[:, None])
     return Load(shares, shares, network.shunt_mw, np.ones((1, 1)), np.zeros((1, 1)))
 
 
@@ -130,11 +130,11 @@ class _Series:
             rest[:, area] -= own[:, self._area[self.buses] == area].sum(axis=1)
         return rest
 
-    def shares(self) -> tuple[sparse.csr_array, sparse.csr_array]:
+    def shares(self) -> tuple[sparse.csc_array, sparse.csc_array]:
         """Bus by series, for load and for losses."""
         return self._shares(self._shared_pd), self._shares(self._network.demand_mw)
 
-    def _shares(self, weights: Floats) -> sparse.csr_array:
+    def _shares(self, weights: Floats) -> sparse.csc_array:
         within = np.flatnonzero(self._area >= 0)
         area = self._area[within]
         totals = np.bincount(area, weights[within])[area]
@@ -142,7 +142,7 @@ class _Series:
         series: Ints = np.append(area, np.arange(len(self._names), self._count))
         entries = np.append(shares, np.ones(len(self.buses)))
         cells = (np.append(within, self.buses), series)
-        return sparse.csr_array((entries, cells), (len(weights), self._count))
+        return sparse.csc_array((entries, cells), (len(weights), self._count))
 
     def problems(self, load: Floats, loss: Floats) -> list[Problem]:
         """Gaps, and MW that have no bus to go to."""

@@ -19,7 +19,9 @@ _CONSTANT = re.compile(rf"{_TERM}(?:[-+*/^]{_TERM})*|'[\w.]*'")
 _BLOCK_EDGE = re.compile(r"^[ \t]*[%#]([{}])[ \t]*$", re.MULTILINE)
 # A quote straight after a value transposes it. What follows three dots is a comment.
 _TEXT_OR_COMMENT = re.compile(r"""'(?<![\w\])}.']')(?:[^'\n]|'')*'|"[^"\n]*"|%.*|#.*|\.\.\..*""")
-_BETWEEN = re.compile(r"(?:[\s;,\x1a]|\.\.\.)*")
+# These only name MATPOWER's columns. A statement that goes on to use a name is code.
+_NAMING = r"(?:define_constants|\[[A-Z\d_\s,.]+\][ \t]*=[ \t]*idx_(?:bus|brch|gen|cost))"
+_BETWEEN = re.compile(rf"(?:[\s;,\x1a]|\.\.\.|{_NAMING}(?=[ \t]*(?:[;,\n]|\Z)))*")
 _HEADER = re.compile(
     r"function\b[ \t]*(?:\[?([\w, \t]*?)\]?[ \t]*=)?[ \t]*[\w.-]+[ \t]*(?:\(.*?\))?"
 )

@@ -30,6 +30,11 @@ class Timeline:
         minutes = 5 if market is Market.RT else 60
         return Timeline(tuple(calendar.intervals(day, timedelta(minutes=minutes))), minutes)
 
+    @staticmethod
+    def one_hour(day: date | None) -> "Timeline":
+        """The day's first hour, or an hour of no day."""
+        return Timeline((calendar.day_start(day) if day else None,), 60)
+
     def __len__(self) -> int:
         return len(self.starts)
 

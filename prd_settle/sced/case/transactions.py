@@ -9,6 +9,7 @@ from prd_settle.errors import Problem
 from prd_settle.sced.arrays import Floats, Ints
 from prd_settle.sced.case.network import Network
 from prd_settle.sced.case.timeline import Timeline, row_problem
+from prd_settle.sced.case.totals import without_totals
 
 
 @dataclass(frozen=True)
@@ -20,9 +21,14 @@ class Transactions:
 
 
 def read_transactions(
-    rows: pd.DataFrame, network: Network, timeline: Timeline, problems: list[Problem]
+    rows: pd.DataFrame,
+    network: Network,
+    timeline: Timeline,
+    problems: list[Problem],
+    warnings: list[Problem],
 ) -> Transactions:
     """Each transaction's MW by interval. With no row for an interval, none is scheduled."""
+    rows = without_totals(rows, "transaction_id", warnings)
     buses, series = [], []
     for _, own in rows.groupby(["bus", "transaction_id"], dropna=False):
         first = own.iloc[0]

@@ -35,6 +35,7 @@ class CurvedCosts:
         signs = np.append(np.ones(len(units)), np.full(len(self._pieces), -1.0))
         self._sums = lp.add_rows(sparse.csr_array((signs, cells), (len(units), lp.column_count)))
         self._centre = np.zeros(len(units))  # MW above the unit's minimum
+        self._supply: Supply | None = None
 
     def start(self, supply: Supply, tangent_at: Floats | None) -> None:
         """Begin an interval, whose output bounds are set, from where the last one ended.
@@ -45,7 +46,9 @@ class CurvedCosts:
         self._is_final = tangent_at is not None or not len(self._units)
         if not len(self._units):
             return
-        self._bends, self._min_mw = supply.bends.of(self._units), supply.min_mw[self._units]
+        if supply is not self._supply:
+            self._bends, self._min_mw = supply.bends.of(self._units), supply.min_mw[self._units]
+            self._supply = supply
         self._lower, self._upper = self._lp.columns[:2, self._output]
         self._is_curved = self._bends.is_curved & (self._upper > self._lower)
         self._rounds, self._least_cost = 0, np.inf
@@ -113,12 +116,18 @@ class CurvedCosts:
         gradient, curvature = lp.columns[2].copy(), np.zeros(lp.column_count)
         gradient[curved] += self._at(output, 1)[self._is_curved]
         curvature[curved] = self._curvature(output)[self._is_curved]
-        tight = lp.matrix[~is_slack][:, is_free]
-        conditions = sparse.block_array(
-            [[sparse.diags_array(curvature[is_free]), tight.T], [tight, None]], format="csc"
-        )
+        tight = lp.matrix[~is_slack][:, is_free].tocoo()
+        conditions = _saddle(curvature[is_free], tight)
         step = np.zeros(lp.column_count)
         right = np.append(-gradient[is_free], np.zeros(tight.shape[0]))
         with suppress(RuntimeError):  # singular: the optimum will do for a centre
             step[is_free] = splu(conditions).solve(right)[: tight.shape[1]]
         return np.nan_to_num(step[self._output])
+
+
+def _saddle(diagonal: Floats, rows: sparse.coo_array) -> sparse.csc_array:
+    """[[diagonal, rowsᵀ], [rows, 0]]. SciPy's `block_array` takes longer than the solve."""
+    own, below = np.flatnonzero(diagonal), rows.row + len(diagonal)
+    cells = np.concatenate([own, rows.col, below]), np.concatenate([own, below, rows.col])
+    entries = np.concatenate([diagonal[own], rows.data, rows.data])
+    return sparse.csc_array((entries, cells), (sum(rows.shape), sum(rows.shape)))

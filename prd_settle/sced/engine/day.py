@@ -1,6 +1,6 @@
 """Clearing a case's intervals in order. Each sees the one before it, and none sees ahead."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -20,10 +20,10 @@ Progress = Callable[[int, int], None]
 
 
 def clear_intervals(
-    case: Case, flow_penalty: float, with_prd: bool, with_flows: bool, progress: Progress | None
-) -> Outcome:
-    """Every interval's dispatch and prices."""
-    day = _Day(case, flow_penalty, with_prd, Outcome(case, with_flows=with_flows))
+    case: Case, outcome: Outcome, flow_penalty: float, with_prd: bool, progress: Progress | None
+) -> Iterator[int]:
+    """Put each interval's dispatch and prices in the outcome, and yield its number."""
+    day = _Day(case, flow_penalty, with_prd, outcome)
     for n, start in enumerate(case.timeline.starts):
         try:
             day.clear(n)
@@ -32,7 +32,7 @@ def clear_intervals(
             raise RunError(f"{when} cannot be cleared: {error}") from None
         if progress:
             progress(n + 1, len(case.timeline))
-    return day.outcome
+        yield n
 
 
 class _Day:
@@ -40,6 +40,7 @@ class _Day:
         self._case, self._flow_penalty, self._with_prd = case, flow_penalty, with_prd
         self._pricer = Pricer(case, case.topology[0], flow_penalty)
         self._last: tuple[Interval, Floats, Whole] | None = None
+        self._last_terms: tuple[Floats, Terms] | None = None
         activation = case.prd.activation_minutes * (case.market is Market.RT)  # none day-ahead
         self._dead_band = DeadBand(activation, case.prd.deactivation_minutes)
         self.outcome = outcome
@@ -49,10 +50,12 @@ class _Day:
         case, outcome, dead_band = self._case, self.outcome, self._dead_band
         if case.topology[n] is not self._pricer.topology:
             self._pricer, self._last = Pricer(case, case.topology[n], self._flow_penalty), None
-        terms, interval = self._interval(n)
+        terms = self._terms(n)
+        interval = self._interval(n, terms)
         relaxed, prices = self._pricer.clear(interval)
         if observe(dead_band, terms, prices.lmp[case.prd.place], case.timeline.minutes):
-            terms, interval = self._interval(n)
+            terms = self._terms(n)
+            interval = interval.with_prd(terms.steps)
             relaxed, prices = self._pricer.clear(interval)
         floor = emergency_floor(terms, prices.lmp[case.prd.place], case.prd.is_block)
         dispatch, prices, outcome.is_forced[n] = self._whole(interval, relaxed, prices, floor)
@@ -73,13 +76,21 @@ class _Day:
             last = self._last = interval, floor, whole
         return last[2]
 
-    def _interval(self, n: int) -> tuple[Terms, Interval]:
+    def _terms(self, n: int) -> Terms:
+        """They last out the hour, unless a PRD changes state or is moving at its response rate."""
+        case, is_active = self._case, self._dead_band.is_active
+        before = self.outcome.prd_reduction_mw[n - 1] if n else np.zeros(len(is_active))
+        limited = before[np.isfinite(case.prd.rate_mw_per_min)]
+        state = np.hstack([case.timeline.hour[n], is_active, case.prd.in_emergency[n], limited])
+        if not (self._last_terms and np.array_equal(self._last_terms[0], state)):
+            self._last_terms = state, prd_terms(case, n, is_active, before, self._with_prd)
+        return self._last_terms[1]
+
+    def _interval(self, n: int, terms: Terms) -> Interval:
         case, supply, hour = self._case, self._case.supply[n], self._case.timeline.hour[n]
-        before = self.outcome.prd_reduction_mw[n - 1] if n else np.zeros(len(case.prd.place))
-        terms = prd_terms(case, n, self._dead_band.is_active, before, self._with_prd)
         bid_mw = case.bids.width[hour]
         bids = Steps(np.zeros_like(bid_mw), bid_mw, case.bids.price[hour])
-        return terms, Interval(
+        return Interval(
             supply,
             self._fixed_mw(n),
             ByKind(self._ramped(n), terms.steps, bids),

@@ -42,6 +42,7 @@ class FlowLimits:
         self._power_flow, self._security = power_flow, security
         self._flows: sparse.csr_array | None = None  # branch by column, once there are angles
         self._overloads: dict[int, int] = {}  # each path's column
+        self.overloads = np.zeros((2, 0), dtype=np.int64)  # the same: the paths, and their columns
         self._hold([], np.zeros(0, dtype=np.int64))
 
     def _hold(self, limits: list[Limit], idle: Ints) -> None:
@@ -51,12 +52,6 @@ class FlowLimits:
         self.rows = np.arange(self._lp.row_count - len(limits), self._lp.row_count)
         paths, _, directions = np.array(limits, dtype=np.int64).reshape(-1, 3).T
         self._cells = directions, paths
-
-    @property
-    def overloads(self) -> tuple[Ints, Ints]:
-        """The paths that have an overload, and its columns."""
-        paths, columns = np.array(list(self._overloads.items()), dtype=np.int64).reshape(-1, 2).T
-        return paths, columns
 
     def set_bounds(
         self, limit_mw: Floats, fixed_flows: Floats, most_overload: Floats | None
@@ -102,6 +97,7 @@ class FlowLimits:
             paths = [limit.path for limit in limits if limit.path not in self._overloads]
             added = lp.add_columns(len(paths), self._penalty)
             self._overloads.update(zip(paths, added.tolist(), strict=True))
+            self.overloads = np.array([list(self._overloads), list(self._overloads.values())])
             rows = np.append(rows, np.arange(len(limits)))
             columns = np.append(columns, [self._overloads[limit.path] for limit in limits])
             values = np.append(values, np.full(len(limits), -1.0))

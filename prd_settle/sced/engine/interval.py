@@ -5,7 +5,7 @@ band's price, and leaves the objective of equation 11 as it is but for a constan
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -74,6 +74,10 @@ class Interval:
     service_shortage_price: Floats
     most: Slacks[Floats] | None = None  # the MW of slack that may be taken, if that is bounded
     tangent_at: Floats | None = None  # for pricing: each unit's optimal MW above its minimum
+
+    def with_prd(self, prd: Steps) -> "Interval":
+        """The same, with other bands."""
+        return replace(self, steps=self.steps._replace(prd=prd))
 
     def is_like(self, other: "Interval") -> bool:
         """Whether the two are the same program. Neither has `most` or `tangent_at`."""

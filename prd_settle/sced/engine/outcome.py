@@ -1,5 +1,7 @@
 """What a cleared day came to, in arrays whose first axis is the interval."""
 
+from bisect import bisect_left
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -37,6 +39,7 @@ class Outcome:
         def zeros(*shape: int) -> Floats:
             return np.zeros((count, *shape))
 
+        self.intervals = slice(0, count)  # of the case's
         self.lmp = zeros(len(case.places.pnode_id))
         self.system_price = zeros()
         self.unit_mw, self.service_mw = zeros(units), zeros(services, units)
@@ -51,6 +54,17 @@ class Outcome:
         self.is_forced: Flags = np.zeros(count, dtype=bool)  # into a slack, by whole bands
         self.flows = zeros(len(case.network.branch_number)) if with_flows else None
         self.binding: list[Binding] = []
+
+    def during(self, start: int, stop: int) -> "Outcome":
+        """The part of a whole day's outcome from one interval up to another."""
+        part = copy(self)
+        part.intervals = slice(start, stop)
+        for name, values in vars(self).items():
+            if isinstance(values, np.ndarray):
+                setattr(part, name, values[start:stop])
+        first, last = (bisect_left(self.binding, (n,)) for n in (start, stop))
+        part.binding = self.binding[first:last]
+        return part
 
     def record(self, n: int, dispatch: Dispatch, prices: Prices, security: Security) -> None:
         """Keep interval `n`."""

@@ -24,7 +24,7 @@ class PowerFlow:
         self._of_angles = sparse.csr_array(
             sparse.diags_array(network.susceptance) @ self._incidence
         )
-        self._to_buses = sparse.csr_array(self._of_angles.T)
+        self._to_buses = self._of_angles.T
         matrix = sparse.csc_array(self._incidence.T @ self._of_angles)
         try:  # LU, because negative reactances make the matrix indefinite
             self._lu = _factorised(matrix) if len(self.free_buses) else None

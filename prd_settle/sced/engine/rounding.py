@@ -43,7 +43,7 @@ def whole_bands(
     if not is_part.any() and (mw > prd.lower - MW_TOLERANCE).all():
         return Whole(relaxed, prices)
     most = Slacks(*(slack * (np.abs(slack) > MW_TOLERANCE / 10) for slack in relaxed.slacks))
-    interval = replace(_with_prd(interval, prd), most=most)
+    interval = replace(interval.with_prd(prd), most=most)
     tried = _rounded(case, pricer, interval, relaxed, prices, is_part)
     cheapest = min(filter(None, tried), key=lambda way: round(way.objective, 6), default=None)
     if cheapest:
@@ -52,7 +52,7 @@ def whole_bands(
             return Whole(cheapest, prices)
         # A penalty has ruled out a way, and other bands may fill its place for less.
         hopeful = _within(gap, prd, mw, prices.lmp[case.prd.place], is_block)
-        better = _exact(pricer, _with_prd(interval, hopeful), case.prd.is_block, in_order=True)
+        better = _exact(pricer, interval.with_prd(hopeful), case.prd.is_block, in_order=True)
         return Whole(
             better if better and better.objective < cheapest.objective else cheapest, prices
         )
@@ -61,7 +61,7 @@ def whole_bands(
     if not pricer.brings_in_slack(dispatch, relaxed):
         return Whole(dispatch, prices)
     # With these bands, and only the slacks that they need, the interval is cleared like any other.
-    chosen = _with_prd(interval, _fixed(prd, dispatch.steps.prd, ~is_block))
+    chosen = interval.with_prd(_fixed(prd, dispatch.steps.prd, ~is_block))
     needed = (np.where(np.abs(mw) > MW_TOLERANCE / 1e3, np.inf, 0) for mw in dispatch.slacks)
     cleared = pricer.priced(replace(chosen, most=Slacks(*needed)))
     return Whole(*(cleared or pricer.clear(replace(chosen, most=None))), is_forced=True)
@@ -109,7 +109,7 @@ def _exact(
     if not (found := pricer.dispatch(interval, Choice(is_block, in_order))):
         return None
     chosen = _fixed(interval.steps.prd, found.steps.prd, ~is_block[:, None])
-    return pricer.dispatch(_with_prd(interval, chosen)) or found
+    return pricer.dispatch(interval.with_prd(chosen)) or found
 
 
 def _in_any_order(pricer: Pricer, interval: Interval, is_block: Flags) -> Dispatch | None:
@@ -131,10 +131,6 @@ def _with_least_slack(
         most = most._replace(**{kind: np.where(np.abs(least) > np.abs(before), least, before)})
     assert found is not None
     return _in_any_order(pricer, replace(interval, most=most), is_block) or found
-
-
-def _with_prd(interval: Interval, prd: Steps) -> Interval:
-    return replace(interval, steps=interval.steps._replace(prd=prd))
 
 
 def _fixed(steps: Steps, mw: Floats, may_move: Flags) -> Steps:

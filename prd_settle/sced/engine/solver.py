@@ -40,6 +40,7 @@ class Solver:
         self._lp = LinearProgram(program.matrix)
         self._curves = CurvedCosts(self._lp, *program.curved_outputs())
         self._limits = FlowLimits(self._lp, program, power_flow, security, flow_penalty)
+        self._fixed_mw: Floats | None = None
 
     def solve(self, interval: Interval) -> Solved | None:
         """The optimum, or None if no dispatch meets the limits."""
@@ -74,7 +75,9 @@ class Solver:
         lp.set_columns(np.arange(program.column_count), *program.columns(interval))
         lp.set_rows(np.arange(program.row_count), *program.rows(interval))
         self._curves.start(interval.supply, interval.tangent_at)
-        self._fixed_flows = self._power_flow.flows(interval.fixed_mw)
+        if interval.fixed_mw is not self._fixed_mw:  # an interval's later solves share it
+            self._fixed_mw = interval.fixed_mw
+            self._fixed_flows = self._power_flow.flows(interval.fixed_mw)
         self._bound_limits(interval)
 
     def _bound_limits(self, interval: Interval) -> None:

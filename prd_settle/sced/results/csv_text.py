@@ -1,17 +1,15 @@
 """A result table as CSV, straight from its arrays.
 
-A day on a large network is millions of rows of a few shapes of cell. They are spelt by table
-lookup, a few intervals at a time, so that the table is never copied whole.
+A day on a large network is millions of rows of a few shapes of cell. NumPy spells them by table
+lookup and moves them into place, and leaves Python's lock to other threads while it does.
 """
 
 import csv
 import io
-from collections import deque
 from collections.abc import Mapping, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
-from itertools import zip_longest
-from pathlib import Path
-from typing import Any, TypeAlias
+from itertools import chain
+from math import prod
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,130 +18,129 @@ from prd_settle.output.csv_files import FORMULA_STARTS
 from prd_settle.sced.arrays import Flags, Ints
 from prd_settle.sced.results.columns import Coded, Exact
 
-# A piece is an array of fixed-width texts. A zero byte is padding, wherever it is in the text.
-Piece: TypeAlias = NDArray[np.bytes_]
 
-_ROWS_AT_ONCE = 16_000  # few enough to stay in the processor's cache
-_PARTS_A_JOB = 12
-_DIGITS = np.array([b"%03d" % n for n in range(1000)], dtype="S4")
-_AFTER_POINT = np.array([b".%03d" % n for n in range(1000)], dtype="S4")
-_CENTS = np.array([b".%02d" % n for n in range(100)], dtype="S4")
-# A group of three digits: within a number, leading it, leading a negative one, and before it.
-_GROUPS = np.concatenate(
-    [_DIGITS, [b"%d" % n for n in range(1000)], [b"-%d" % n for n in range(1000)], [b""] * 1000]
-).astype("S4")
+class _Piece(NamedTuple):
+    """A part of each row: texts that are padded to one width, and their lengths without that."""
 
+    text: NDArray[np.bytes_]
+    length: NDArray[Any]
 
-def write_table(path: Path, columns: Mapping[str, Any], rows: Flags | None) -> None:
-    """Write columns that broadcast to one shape, in its order. `rows` marks those to keep."""
-    cells = [_ready(values) for values in columns.values()]
-    shape = np.broadcast_shapes(*(_array(cell).shape for cell in cells))
-    step = max(_ROWS_AT_ONCE // max(int(np.prod(shape[1:])), 1), 1)
-    # What is the same in every interval is spelt once.
-    same = [None if _by_interval(_array(c), shape) else _pieces(c, slice(None)) for c in cells]
-    comma, newline = np.array(b","), np.array(b"\n")
+    @staticmethod
+    def of(texts: Sequence[bytes] | NDArray[np.bytes_]) -> "_Piece":
+        text = np.asarray(texts, dtype=bytes)
+        return _Piece(text, np.strings.str_len(text))
 
-    def text(first: int) -> list[bytes]:
-        lines, texts = _Lines(), []
-        for start in range(first, min(first + step * _PARTS_A_JOB, shape[0]), step):
-            part, pieces = slice(start, start + step), []
-            for cell, spelt in zip(cells, same, strict=True):
-                pieces += [*(spelt or _pieces(cell, part)), comma]
-            pieces[-1] = newline
-            table = lines.of(pieces, (min(step, shape[0] - start), *shape[1:]))
-            if rows is not None:
-                table = table[np.broadcast_to(rows, shape)[part]]
-            texts.append(table.tobytes().translate(None, b"\0"))
-        return texts
-
-    with path.open("wb") as file, ThreadPoolExecutor(2) as pool:
-        file.write(",".join(columns).encode() + b"\n")
-        jobs: deque[Future[list[bytes]]] = deque()
-        for first in range(0, shape[0], step * _PARTS_A_JOB):
-            jobs.append(pool.submit(text, first))
-            if len(jobs) > 2:  # so that a slow disk does not leave the whole text in memory
-                file.writelines(jobs.popleft().result())
-        for job in jobs:
-            file.writelines(job.result())
+    def at(self, places: NDArray[Any]) -> "_Piece":
+        return _Piece(self.text.take(places), self.length.take(places))
 
 
-class _Lines:
-    """Pieces side by side. One that is as it was the last time is left where it is."""
-
-    def __init__(self) -> None:
-        self._table: NDArray[np.void] = np.empty(0, [])
-        self._pieces: list[Piece] = []
-
-    def of(self, pieces: list[Piece], shape: tuple[int, ...]) -> NDArray[np.void]:
-        widths = [piece.dtype for piece in pieces]
-        if shape != self._table.shape or widths != [piece.dtype for piece in self._pieces]:
-            self._table = np.empty(shape, [(str(n), width) for n, width in enumerate(widths)])
-            self._pieces = []
-        for n, (piece, before) in enumerate(zip_longest(pieces, self._pieces)):
-            if piece is not before:
-                self._table[str(n)] = piece
-        self._pieces = pieces
-        return self._table
+_SMALL = 10_000
+_UNSIGNED = np.arange(_SMALL).astype("S4")
+_SMALL_NUMBERS = _Piece.of(np.append(_UNSIGNED, np.strings.add(b"-", _UNSIGNED)).astype("S8"))
+_THOUSANDTHS = np.array([b".%03d" % n for n in range(1000)])
+_MILLIONTHS = {end: np.array([b"%03d%c" % (n, end) for n in range(1000)]) for end in b",\n"}
+_CENTS = {end: np.array([b".%02d%c" % (n, end) for n in range(100)]) for end in b",\n"}
 
 
-def _ready(values: Any) -> Exact | Piece:
-    if isinstance(values, Exact):
-        return values
-    if isinstance(values, Coded):
-        return np.asarray(_words(values.words)[values.codes])
-    if isinstance(values, str):
-        return _words([values]).reshape(())
-    if values.dtype == bool:
-        return np.where(values, b"true", b"false")
-    return _words(values.ravel().tolist()).reshape(values.shape)
+def csv_lines(columns: Mapping[str, Any], rows: Flags | None) -> memoryview:
+    """Columns that broadcast to one shape, in its order. `rows` marks those to keep."""
+    ends = [b","] * (len(columns) - 1) + [b"\n"]
+    pieces = list(chain.from_iterable(map(_pieces, columns.values(), ends)))
+    shape = np.broadcast_shapes(*(piece.text.shape for piece in pieces))
+    pieces = _fewer(pieces, prod(shape))
+    lengths = np.broadcast_to(sum(piece.length for piece in pieces), shape)
+    if not lengths.size:
+        return memoryview(b"")
+    size = int(lengths.sum() if rows is None else lengths.sum(where=rows))
+    at = np.cumsum(lengths if rows is None else lengths * rows).reshape(shape) - lengths
+    if rows is not None:
+        at = np.where(rows, at, size)  # the others go past the end
+    lines = np.empty(size + sum(piece.text.itemsize for piece in pieces), np.uint8)
+    room = sum(int(piece.length.min()) for piece in pieces)  # that every row has left
+    for piece in pieces:
+        _put(lines, at, piece, room)
+        at += piece.length
+        room -= int(piece.length.min())
+    return lines[:size].data
 
 
-def _words(words: Sequence[object]) -> Piece:
-    return np.array([_cell(word).encode() for word in words], dtype=bytes)
+def _put(lines: NDArray[np.uint8], at: Ints, piece: _Piece, room: int) -> None:
+    """Padding may be written too, for later pieces to cover, if it cannot reach the next row."""
+
+    def from_each_byte(width: int) -> NDArray[np.bytes_]:
+        return np.ndarray(len(lines) - width + 1, f"S{width}", lines, strides=(1,))
+
+    text = np.broadcast_to(piece.text, at.shape)
+    if text.itemsize <= room:
+        from_each_byte(text.itemsize)[at.ravel()] = text.reshape(-1)
+        return
+    for length in np.unique(piece.length[piece.length > 0]).tolist():
+        is_so_long = np.broadcast_to(piece.length == length, at.shape)
+        from_each_byte(length)[at[is_so_long]] = text[is_so_long]
 
 
-def _cell(word: object) -> str:
+def _fewer(pieces: list[_Piece], rows: int) -> list[_Piece]:
+    """Neighbours as one piece, where several rows would still share each of its texts."""
+    fewer = pieces[:1]
+    for piece in pieces[1:]:
+        if np.broadcast(fewer[-1].text, piece.text).size < rows:
+            fewer[-1] = _trimmed(np.strings.add(fewer[-1].text, piece.text))
+        else:
+            fewer.append(piece)
+    return fewer
+
+
+def _trimmed(text: NDArray[np.bytes_]) -> _Piece:
+    length = np.strings.str_len(text)
+    return _Piece(text.astype(f"S{length.max(initial=1)}"), length)
+
+
+def _pieces(cells: Any, end: bytes) -> list[_Piece]:
+    """A column's cells, each followed by `end`."""
+    if isinstance(cells, Exact):
+        return _decimals(cells, end)
+    if isinstance(cells, Coded):
+        return [_Piece.of([_cell(word) + end for word in cells.words]).at(cells.codes)]
+    if isinstance(cells, str):
+        return [_Piece.of([_cell(cells) + end])]
+    if cells.dtype == bool:
+        return [_Piece.of([b"false" + end, b"true" + end]).at(cells)]
+    return [_integers(np.abs(cells), cells < 0), _Piece.of([end])]
+
+
+def _cell(word: object) -> bytes:
     """Text that a spreadsheet would run gets a leading apostrophe."""
     if not isinstance(word, str):
-        return "" if word is None else str(word)
+        return b"" if word is None else str(word).encode()
     line = io.StringIO()
     csv.writer(line).writerow([f"'{word}" if word.startswith(tuple(FORMULA_STARTS)) else word])
-    return line.getvalue().removesuffix("\r\n")
+    return line.getvalue().removesuffix("\r\n").encode()
 
 
-def _array(cell: Exact | Piece) -> NDArray[Any]:
-    return cell.whole if isinstance(cell, Exact) else cell
-
-
-def _by_interval(values: NDArray[Any], shape: tuple[int, ...]) -> bool:
-    return values.ndim == len(shape) and len(values) == shape[0]
-
-
-def _pieces(cell: Exact | Piece, part: slice) -> list[Piece]:
-    if not isinstance(cell, Exact):
-        return [cell[part] if cell.ndim else cell]
-    whole = cell.whole[part]
-    units, fraction = _split(np.abs(whole), 10**cell.places)
-    pieces = _integer(units, whole < 0)
-    if cell.places == 2:
-        pieces.append(_CENTS.take(fraction))
+def _decimals(cells: Exact, end: bytes) -> list[_Piece]:
+    units, fraction = _split(np.abs(cells.whole), 10**cells.places)
+    if cells.places == 2:
+        text = _CENTS[end[0]].take(fraction)
     else:
         first, last = _split(fraction, 1000)
-        pieces += [_AFTER_POINT.take(first), _DIGITS.take(last)]
-    if cell.is_blank is None:
+        halves = _THOUSANDTHS.take(first), _MILLIONTHS[end[0]].take(last)
+        text = np.stack(halves, axis=-1).view("S8")[..., 0]
+    pieces = [_integers(units, cells.whole < 0), _Piece(text, np.array(text.itemsize))]
+    if cells.is_blank is None:
         return pieces
-    return [np.where(cell.is_blank[part], b"", piece) for piece in pieces]
+    return [
+        _Piece.of(np.where(cells.is_blank, blank, piece.text))
+        for piece, blank in zip(pieces, (b"", end), strict=True)
+    ]
 
 
-def _integer(number: Ints, is_negative: Flags) -> list[Piece]:
-    leading = 1000 + 1000 * is_negative
-    number, group = _split(number, 1000)
-    pieces = [_GROUPS.take(group + leading * (number == 0))]
-    while number.any():
-        is_over = number == 0
-        number, group = _split(number, 1000)
-        pieces.append(_GROUPS.take(np.where(is_over, 3000, group + leading * (number == 0))))
-    return pieces[::-1]
+def _integers(size: Ints, is_negative: Flags) -> _Piece:
+    if size.max(initial=0) < _SMALL:
+        return _SMALL_NUMBERS.at(size + _SMALL * is_negative)
+    is_large = size >= _SMALL
+    text = _integers(size * ~is_large, is_negative).text.astype("S20")
+    text[is_large] = np.where(is_negative, -size, size)[is_large]
+    return _trimmed(text)
 
 
 def _split(number: Ints, by: int) -> tuple[Ints, Ints]:

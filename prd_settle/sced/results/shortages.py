@@ -31,7 +31,7 @@ def shortage_warnings(case: Case, outcome: Outcome) -> list[Problem]:
         if _follows_a_step(case, is_short):
             remedy = (
                 "The hourly forecast steps at the hour, and ramp limits apply. "
-                f"Give sced --interpolate, or a five-minute forecast. {remedy}"
+                f"Give --interpolate, or a five-minute forecast. {remedy}"
             )
         warnings.append(Problem(cause, remedy, kind="shortage"))
 
@@ -43,7 +43,7 @@ def shortage_warnings(case: Case, outcome: Outcome) -> list[Problem]:
         short, price = outcome.service_shortage_mw[:, n], outcome.service_price[:, n]
         warn(short, f"Shortage of {_SERVICE_NAMES[service]}", price, "See reserve_prices.")
     warn(*_overloads(case, outcome), "See violation_mw in binding_constraints.")
-    return warnings + _pinned(case, outcome) + _unbounded(outcome)
+    return warnings + _pinned(case, outcome, highest, lowest) + _unbounded(outcome)
 
 
 def _overloads(case: Case, outcome: Outcome) -> tuple[Floats, str, Floats]:
@@ -68,11 +68,11 @@ def _overloads(case: Case, outcome: Outcome) -> tuple[Floats, str, Floats]:
     return mw, f"Flow limit violation on {' and '.join(named)},", shadow
 
 
-def _pinned(case: Case, outcome: Outcome) -> list[Problem]:
+def _pinned(case: Case, outcome: Outcome, highest: Floats, lowest: Floats) -> list[Problem]:
     price, warnings = shortage_price(case), []
     is_balanced = outcome.shortage_mw + outcome.surplus_mw <= MW_TOLERANCE
-    for sign in (1, -1):
-        reaches = np.flatnonzero(is_balanced & ((sign * outcome.lmp).max(axis=1) > price - 1))
+    for sign, furthest in ((1, highest), (-1, lowest)):
+        reaches = np.flatnonzero(is_balanced & (sign * furthest > price - 1))
         is_pinned = (np.abs(outcome.lmp[reaches] - sign * price) <= _HALF_A_CENT).any(axis=1)
         if count := int(is_pinned.sum()):
             cause = (

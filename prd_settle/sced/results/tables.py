@@ -47,8 +47,14 @@ def result_tables(case: Case, outcome: Outcome) -> dict[str, Callable[[Case, Out
     return tables
 
 
-def _time(case: Case, intervals: Ints | None = None, *, hour: bool = True) -> dict[str, Coded]:
-    starts = case.timeline.starts
+def _hours(case: Case, outcome: Outcome) -> Ints:
+    return case.timeline.hour[outcome.intervals]
+
+
+def _time(
+    case: Case, outcome: Outcome, intervals: Ints | None = None, *, hour: bool = True
+) -> dict[str, Coded]:
+    starts = case.timeline.starts[outcome.intervals]
     codes = np.arange(len(starts))[:, None] if intervals is None else intervals
     utc = [start.strftime(TIME_FORMAT) if start else None for start in starts]
     endings = [calendar.hour_ending(start) if start else None for start in starts]
@@ -66,11 +72,11 @@ def _lmp(case: Case, outcome: Outcome) -> Result:
         "congestion": lmp - energy,
         "loss": exact(np.zeros(1)),
     }
-    return Result(_time(case, hour=False) | columns | _MODELED)
+    return Result(_time(case, outcome, hour=False) | columns | _MODELED)
 
 
 def _prd_load(case: Case, outcome: Outcome) -> Exact:
-    return exact(case.prd.max_mw[case.timeline.hour]) - exact(outcome.prd_reduction_mw)
+    return exact(case.prd.max_mw[_hours(case, outcome)]) - exact(outcome.prd_reduction_mw)
 
 
 def _prd_dispatch(case: Case, outcome: Outcome) -> Result:
@@ -80,7 +86,7 @@ def _prd_dispatch(case: Case, outcome: Outcome) -> Result:
     }
     # Marked, so that settlement does not take a day-ahead schedule for what was consumed.
     market = {"market": case.market.value} if case.market is Market.DA else {}
-    return Result(_time(case, hour=False) | columns | market)
+    return Result(_time(case, outcome, hour=False) | columns | market)
 
 
 def _prd_response(case: Case, outcome: Outcome) -> Result:
@@ -89,26 +95,26 @@ def _prd_response(case: Case, outcome: Outcome) -> Result:
         "prd_id": coded(prd.registrations.prd_id),
         "pnode_id": case.places.pnode_id[prd.place],
         "lmp": exact(outcome.lmp[:, prd.place]),
-        "max_mw": exact(prd.max_mw[case.timeline.hour]),
+        "max_mw": exact(prd.max_mw[_hours(case, outcome)]),
         "prd_load_mw": _prd_load(case, outcome),
         "reduction_mw": exact(outcome.prd_reduction_mw),
         "is_active": outcome.prd_is_active,
-        "in_emergency": prd.in_emergency,
+        "in_emergency": prd.in_emergency[outcome.intervals],
         "sets_price": outcome.prd_sets_price,
         "held_by": Coded(outcome.prd_held_by, [h.name.lower() if h else None for h in HeldBy]),
     }
-    return Result(_time(case) | columns | _MODELED)
+    return Result(_time(case, outcome) | columns | _MODELED)
 
 
 def _bid_dispatch(case: Case, outcome: Outcome) -> Result:
-    keys, total = case.bids.keys, case.bids.total_mw[case.timeline.hour]
+    keys, total = case.bids.keys, case.bids.total_mw[_hours(case, outcome)]
     bid_mw = exact(np.nan_to_num(total))
     columns = _whose(keys) | {
         "lmp": exact(outcome.lmp[:, case.bids.place]),
         "bid_mw": bid_mw,
         "cleared_mw": bid_mw - exact(outcome.bid_reduction_mw),
     }
-    return Result(_time(case) | columns | _MODELED, ~np.isnan(total))
+    return Result(_time(case, outcome) | columns | _MODELED, ~np.isnan(total))
 
 
 def _whose(keys: pd.DataFrame) -> dict[str, Any]:
@@ -122,20 +128,21 @@ def _whose(keys: pd.DataFrame) -> dict[str, Any]:
 
 def _da_demand(case: Case, outcome: Outcome) -> Result:
     """The bids that cleared. A PRD curve is one too (§12.1.2), and its `min_mw` is fixed demand."""
-    prd, bids = case.prd, case.bids
+    prd, bids, hours = case.prd, case.bids, _hours(case, outcome)
+    bid_mw, min_mw = bids.total_mw[hours], prd.min_mw[hours]
     of_prd = prd.registrations.rename(columns={"prd_id": "bid_id"})[list(bids.keys.columns)]
     cleared = np.hstack(
         [
-            np.nan_to_num(bids.total_mw) - outcome.bid_reduction_mw,
-            prd.max_mw - prd.min_mw - outcome.prd_reduction_mw,
+            np.nan_to_num(bid_mw) - outcome.bid_reduction_mw,
+            prd.max_mw[hours] - min_mw - outcome.prd_reduction_mw,
         ]
     )
     columns = _whose(pd.concat([bids.keys, of_prd])) | {
-        "fixed_mw": exact(np.hstack([np.zeros_like(bids.total_mw), prd.min_mw])),
+        "fixed_mw": exact(np.hstack([np.zeros_like(bid_mw), min_mw])),
         "price_sensitive_mw": exact(np.maximum(cleared, 0)),
     }
-    is_bid = np.hstack([~np.isnan(bids.total_mw), outcome.prd_is_active])
-    return Result(_time(case, hour=False) | columns, is_bid)
+    is_bid = np.hstack([~np.isnan(bid_mw), outcome.prd_is_active])
+    return Result(_time(case, outcome, hour=False) | columns, is_bid)
 
 
 def _unit_dispatch(case: Case, outcome: Outcome) -> Result:
@@ -147,7 +154,7 @@ def _unit_dispatch(case: Case, outcome: Outcome) -> Result:
         **{f"{name}_mw": exact(outcome.service_mw[:, n]) for n, name in enumerate(SERVICES)},
     }
     ever_on = np.any([supply.is_on for supply in case.distinct_supply], axis=0)
-    return Result(_time(case) | columns, None if ever_on.all() else ever_on)
+    return Result(_time(case, outcome) | columns, None if ever_on.all() else ever_on)
 
 
 def _binding_constraints(case: Case, outcome: Outcome) -> Result:
@@ -167,7 +174,9 @@ def _binding_constraints(case: Case, outcome: Outcome) -> Result:
         "interface": Coded(interface, [None, *names]),
     }
     columns = ends | {"contingency": coded(rows.contingency)} | figures
-    return Result(_time(case, interval) | columns | _MODELED | kinds)
+    return Result(
+        _time(case, outcome, interval - outcome.intervals.start) | columns | _MODELED | kinds
+    )
 
 
 def _ends(case: Case) -> dict[str, Ints]:
@@ -181,15 +190,16 @@ def _ends(case: Case) -> dict[str, Ints]:
 
 def _branch_flows(case: Case, outcome: Outcome) -> Result:
     assert outcome.flows is not None
+    networks = [topology.network for topology in case.topology[outcome.intervals]]
     limit_mw = np.array(
-        [_towards(t.network.limit_mw, outcome.flows[n]) for n, t in enumerate(case.topology)]
+        [_towards(own.limit_mw, outcome.flows[n]) for n, own in enumerate(networks)]
     )
     columns = _ends(case) | {
         "flow_mw": exact(outcome.flows),
         "limit_mw": exact(limit_mw),
-        "in_service": np.array([t.network.susceptance != 0 for t in case.topology]),
+        "in_service": np.array([network.susceptance != 0 for network in networks]),
     }
-    return Result(_time(case) | columns)
+    return Result(_time(case, outcome) | columns)
 
 
 def _interface_flows(case: Case, outcome: Outcome) -> Result:
@@ -199,9 +209,9 @@ def _interface_flows(case: Case, outcome: Outcome) -> Result:
     columns = {
         "interface": Coded(np.arange(len(interfaces.names)), interfaces.names),
         "flow_mw": exact(flows),
-        "limit_mw": exact(_towards(interfaces.limit_mw.swapaxes(0, 1), flows)),
+        "limit_mw": exact(_towards(interfaces.limit_mw[outcome.intervals].swapaxes(0, 1), flows)),
     }
-    return Result(_time(case) | columns)
+    return Result(_time(case, outcome) | columns)
 
 
 def _towards(limit_mw: Floats, flows: Floats) -> Floats:
@@ -215,11 +225,11 @@ def _reserve_prices(case: Case, outcome: Outcome) -> Result:
     for n, name in enumerate(SERVICES):
         columns |= {
             f"{name}_price": exact(outcome.service_price[:, n]),
-            f"{name}_required_mw": exact(case.requirements.mw[:, n]),
+            f"{name}_required_mw": exact(case.requirements.mw[outcome.intervals, n]),
             f"{name}_cleared_mw": exact(outcome.service_mw[:, n].sum(axis=1)),
             f"{name}_shortage_mw": exact(outcome.service_shortage_mw[:, n]),
         }
-    return Result(_time(case, np.arange(len(case.timeline))) | columns | _MODELED)
+    return Result(_time(case, outcome, np.arange(len(outcome.lmp))) | columns | _MODELED)
 
 
 def _summary(case: Case, outcome: Outcome) -> Result:
@@ -234,11 +244,11 @@ def _summary(case: Case, outcome: Outcome) -> Result:
         "forecast_mw": exact(outcome.forecast_mw),
         "prd_reduction_mw": exact(outcome.prd_reduction_mw.sum(axis=1)),
         "bid_reduction_mw": exact(outcome.bid_reduction_mw.sum(axis=1)),
-        "loss_mw": exact(case.load.loss_mw.sum(axis=1)),
-        "import_mw": exact(case.transactions.mw.sum(axis=1)),
+        "loss_mw": exact(case.load.loss_mw[outcome.intervals].sum(axis=1)),
+        "import_mw": exact(case.transactions.mw[outcome.intervals].sum(axis=1)),
         "generation_mw": exact(outcome.unit_mw.sum(axis=1)),
         "shortage_mw": exact(outcome.shortage_mw),
         "surplus_mw": exact(outcome.surplus_mw),
         "rounding_gap_usd": exact(outcome.rounding_gap * hours, 2),
     }
-    return Result(_time(case, np.arange(len(case.timeline))) | columns | _MODELED)
+    return Result(_time(case, outcome, np.arange(len(outcome.lmp))) | columns | _MODELED)
