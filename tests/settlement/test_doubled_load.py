@@ -2,7 +2,13 @@
 
 import pytest
 
-from tests.settlement.conflicting import checked, load, shape, write_day
+from tests.settlement.conflicting import load, shape, shaped_day
+from tests.together import case
+
+
+@pytest.fixture(scope="module")
+def base():
+    return shaped_day()
 
 
 def share(part, meter):
@@ -10,25 +16,24 @@ def share(part, meter):
 
 
 @pytest.mark.parametrize(
-    ("rows", "words"),
+    ("case", "words"),
     [
-        (share(2, "1"), "the load of ACME in PSEG is about twice its cleared demand"),
-        (share(0.5, "1"), "the load of ACME in PSEG is about half of its cleared demand"),
-        (share(1, "1") + share(1, "1a"), "meter_id 1, meter_id 1a have the same readings"),
+        (case(rt_load=share(2, "1")), "ACME in PSEG is about twice its cleared demand"),
+        (case(rt_load=share(0.5, "1")), "ACME in PSEG is about half of its cleared demand"),
+        (case(rt_load=share(1, "1") + share(1, "1a")), "meter_id 1, meter_id 1a have the same"),
         (
-            share(0.8, "1") + share(0.2, "2") + share(0.2, "2 (new)"),
+            case(rt_load=share(0.8, "1") + share(0.2, "2") + share(0.2, "2 (new)")),
             "meter_id 2, meter_id 2 (new) have the same readings",
         ),
-        (load(lambda n: shape(n // 2) / 2, minutes=30), 'set unit = "MWh"'),
+        (case(rt_load=load(lambda n: shape(n // 2) / 2, minutes=30)), 'set unit = "MWh"'),
     ],
 )
-def test_it_gives_one_warning(rows, words):
-    write_day(rt_load=rows)
-    [warning] = checked()
+def test_it_gives_one_warning(outcome, words):
+    [warning] = outcome.warnings
     assert warning.file == "rt_load.csv"
     assert words in str(warning)
 
 
-def test_equal_meters_that_the_demand_bears_out_give_none():
-    write_day(rt_load=share(0.52, "1") + share(0.52, "2"))
-    assert checked() == ()
+@pytest.mark.parametrize("case", [case(rt_load=share(0.52, "1") + share(0.52, "2"))])
+def test_equal_meters_that_the_demand_bears_out_give_none(outcome):
+    assert (outcome.problems, outcome.warnings) == ([], [])
