@@ -20,7 +20,10 @@ from prd_settle.store import tables
 from prd_settle.store.manifest import FILE_NAME, Manifest, StoredTable
 from prd_settle.store.reading import sha256
 
-_PARQUET = "format parquet, compression snappy"
+# Amounts seldom repeat, and none is looked up: a dictionary and a filter of them just cost time.
+_PARQUET = (
+    "format parquet, compression snappy, dictionary_size_limit 1000, write_bloom_filter false"
+)
 _FLUSHES_AT_ONCE = 16  # each waits for the disk, which can take them together
 
 

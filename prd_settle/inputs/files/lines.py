@@ -1,10 +1,11 @@
 """A text file as blocks of whole lines, where it is so plain that no two parsers could differ."""
 
-import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,8 @@ from prd_settle.inputs.faults import UnreadableError
 from prd_settle.inputs.files import limits
 
 BLOCK_BYTES = 2 * limits.MB
+_THREADS = 2  # they take two thirds of the time of one
+T = TypeVar("T")
 Numbers: TypeAlias = NDArray[np.int64]
 Bytes: TypeAlias = NDArray[np.uint8]
 QUOTE, _LINE_FEED, _RETURN = b'"\n\r'
@@ -26,11 +29,12 @@ class NotPlainError(Exception):
 class Block:
     """Whole lines: `text`, the same as an array, where each begins, and the place after it."""
 
-    text: memoryview
+    text: bytes
     data: Bytes
     starts: Numbers
     ends: Numbers
     has_quotes: bool
+    is_head: bool
     is_last: bool
 
     def is_padded(self, delimiter: str) -> bool:
@@ -40,24 +44,45 @@ class Block:
         return bool(follows.any() or is_space[self.starts].any())
 
 
-def plain_blocks(path: Path, delimiter: str, header_row: int) -> Iterator[Block]:
-    """The lines down to the header, then the rest in blocks. Raises NotPlainError."""
+def plain_blocks(
+    path: Path, delimiter: str, header_row: int, digest: Callable[[Block], T]
+) -> Iterator[tuple[int, T]]:
+    """What `digest` makes of each block, in order, after the count of the lines before it.
+
+    The first block is the lines down to the header. Raises NotPlainError.
+    """
+    size = path.stat().st_size
     with path.open("rb") as file:
         head = b"".join(file.readline(limits.LINE_CHARACTERS) for _ in range(header_row))
-        if len((block := _block(head, len(head))).ends) != header_row or head.count(QUOTE) % 2:
-            raise NotPlainError
-        yield block
-        done = header_row
-        while text := file.read(BLOCK_BYTES):
-            if (zero := text.find(0)) >= 0:
-                raise zero_bytes(done + text.count(b"\n", 0, zero) + 1)
-            size = text.rfind(b"\n") + 1 if len(text) == BLOCK_BYTES else len(text)
-            file.seek(size - len(text), os.SEEK_CUR)
-            block = _block(text, size, is_last=not file.peek(1))
-            if block.has_quotes:
-                _check_quotes(block, ord(delimiter))
-            done += len(block.ends)
-            yield block
+        edges = [len(head)]
+        while edges[-1] < size:
+            file.seek(edges[-1] + BLOCK_BYTES)
+            edges.append(min(size, file.tell() + len(file.readline(limits.LINE_CHARACTERS))))
+    if len((first := _block(head, is_head=True)).ends) != header_row or head.count(QUOTE) % 2:
+        raise NotPlainError
+    yield 0, digest(first)
+
+    def read(span: tuple[int, int]) -> tuple[int, T]:
+        with path.open("rb") as file:
+            file.seek(span[0])
+            text = file.read(span[1] - span[0])
+        if (zero := text.find(0)) >= 0:
+            raise zero_bytes(text.count(b"\n", 0, zero) + 1)
+        block = _block(text, is_last=span[1] == size)
+        if block.has_quotes:
+            _check_quotes(block, ord(delimiter))
+        return len(block.ends), digest(block)
+
+    done = header_row
+    with ThreadPoolExecutor(_THREADS) as pool:
+        try:
+            for count, digested in pool.map(read, pairwise(edges)):
+                yield done, digested
+                done += count
+        except UnreadableError as error:
+            raise zero_bytes(done + (error.row or 0)) from None
+        finally:
+            pool.shutdown(cancel_futures=True)
 
 
 def zero_bytes(row: int | None) -> UnreadableError:
@@ -69,15 +94,15 @@ def zero_bytes(row: int | None) -> UnreadableError:
     )
 
 
-def _block(text: bytes, size: int, *, is_last: bool = False) -> Block:
-    data = np.frombuffer(text, np.uint8, size)
-    edges = np.concatenate([[0], np.flatnonzero(data[:-1] == _LINE_FEED) + 1, [size]])
+def _block(text: bytes, *, is_head: bool = False, is_last: bool = False) -> Block:
+    data = np.frombuffer(text, np.uint8)
+    edges = np.concatenate([[0], np.flatnonzero(data[:-1] == _LINE_FEED) + 1, [len(text)]])
     starts, ends = edges[:-1], edges[1:]
-    if not size or (ends - starts).max() > limits.CELL_CHARACTERS:
+    if not text or (ends - starts).max() > limits.CELL_CHARACTERS:
         raise NotPlainError
     if _RETURN in text and ((data[:-1] == _RETURN) & (data[1:] != _LINE_FEED)).any():
         raise NotPlainError
-    return Block(memoryview(text)[:size], data, starts, ends, QUOTE in text, is_last)
+    return Block(text, data, starts, ends, QUOTE in text, is_head, is_last)
 
 
 def _check_quotes(block: Block, delimiter: int) -> None:

@@ -34,20 +34,20 @@ def sift(
     is_wanted = np.zeros(2**_SLOT_BITS, bool)
     is_wanted[_slots(np.frombuffer(endings, "<u8") ^ _ZEROS)] = True
 
+    def pick(block: Block) -> tuple[bytes, Numbers]:
+        digits, is_id = _last_digits(block.data, *_cells(block, ord(delimiter), place))
+        keep = ~is_id | is_wanted.take(_slots(digits)) | block.is_head
+        keep[-1] |= block.is_last  # it shows whether the file was cut off
+        kept = np.flatnonzero(keep)
+        spans = zip(block.starts[kept].tolist(), block.ends[kept].tolist(), strict=True)
+        return b"".join([block.text[start:end] for start, end in spans]), kept
+
     bytes(8 * BLOCK_BYTES)  # once this is freed, glibc reuses smaller arrays: a quarter less time
-    blocks = plain_blocks(source, delimiter, header_row)
-    numbers, done = [np.arange(1, header_row + 1)], header_row
+    numbers = []
     with target.open("wb") as file:
-        file.write(next(blocks).text)
-        for block in blocks:
-            digits, is_id = _last_digits(block.data, *_cells(block, ord(delimiter), place))
-            keep = ~is_id | is_wanted.take(_slots(digits))
-            keep[-1] |= block.is_last  # it shows whether the file was cut off
-            kept = np.flatnonzero(keep)
-            spans = zip(block.starts[kept].tolist(), block.ends[kept].tolist(), strict=True)
-            file.write(b"".join([block.text[start:end] for start, end in spans]))
-            numbers.append(kept + done + 1)
-            done += len(keep)
+        for done, (text, kept) in plain_blocks(source, delimiter, header_row, pick):
+            file.write(text)
+            numbers.append(done + kept + 1)
     return np.concatenate(numbers)
 
 

@@ -15,7 +15,7 @@ from prd_settle.database import Connection, file_literal, literal
 from prd_settle.inputs.faults import UnreadableError, truncated
 from prd_settle.inputs.files import limits
 from prd_settle.inputs.files.grid import Grid, Rows, check_width
-from prd_settle.inputs.files.lines import NotPlainError, Numbers, plain_blocks, zero_bytes
+from prd_settle.inputs.files.lines import Block, NotPlainError, Numbers, plain_blocks, zero_bytes
 from prd_settle.inputs.files.sieve import sift
 from prd_settle.inputs.tables.headers import familiarity
 
@@ -131,17 +131,18 @@ class TextGrid(Grid):
 
     def _survey(self, header_row: int) -> tuple[int, bool] | None:
         """How many lines there are, and whether a cell starts with a space. None if not plain."""
-        count, is_padded = 0, False
+
+        def look(block: Block) -> tuple[int, bool]:
+            text = block.text.removeprefix(codecs.BOM_UTF8 * block.is_head)
+            if b"\x1a" in text or not _is_utf8(text):
+                raise NotPlainError
+            return len(block.ends), block.is_padded(self.delimiter)
+
         try:
-            for block in plain_blocks(self._path, self.delimiter, header_row):
-                text = bytes(block.text).removeprefix(b"" if count else codecs.BOM_UTF8)
-                if b"\x1a" in text or not _is_utf8(text):
-                    return None
-                count += len(block.ends)
-                is_padded = is_padded or block.is_padded(self.delimiter)
+            seen = [own for _, own in plain_blocks(self._path, self.delimiter, header_row, look)]
         except NotPlainError:
             return None
-        return count, is_padded
+        return sum(count for count, _ in seen), any(is_padded for _, is_padded in seen)
 
     def _line_numbers(self, con: Connection, header_row: int, last: int) -> str:
         """SQL for a column `line`, with the number of each line after the header."""
