@@ -43,7 +43,18 @@ def connect(spill: Path | None = None, **settings: str | int) -> Connection:
         }
     )
     con.execute(_QUIET + sql_text("macros"))
+    _allow_side_threads(con, min((os.cpu_count() or 1) - 1, _MOST_SIDE_THREADS))
     return con
+
+
+def keep_to_one_core(con: Connection) -> None:
+    """For where the other cores have work of their own: more threads then cost a sixth more."""
+    con.execute("set threads = 1")
+    _allow_side_threads(con, 0)
+
+
+def _allow_side_threads(con: Connection, count: int) -> None:
+    con.execute(f"create or replace macro main.side_threads() as {count}")
 
 
 def plan_quickly(con: Connection) -> None:
@@ -88,8 +99,8 @@ def together(con: Connection, *jobs: Callable[[Connection], T]) -> list[T]:
         with cursor:
             work(cursor.execute(f"{_QUIET} set search_path = {literal(path)}"))
 
-    path = scalar(con, "select current_setting('search_path')")
-    helpers = min(len(waiting), (os.cpu_count() or 1) - 1, _MOST_SIDE_THREADS)
+    path, most = con.execute("select current_setting('search_path'), side_threads()").fetchall()[0]
+    helpers = min(len(waiting), most)
     with ThreadPoolExecutor(_MOST_SIDE_THREADS) as pool:
         others = [pool.submit(aside, con.cursor(), path) for _ in range(helpers)]
         try:

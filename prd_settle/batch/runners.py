@@ -1,6 +1,7 @@
 """Where the tasks run: in several processes, or on a Dask cluster."""
 
 import asyncio
+import gc
 import multiprocessing
 import os
 import signal
@@ -78,6 +79,7 @@ def _start_worker() -> None:
             parent.join()
             os._exit(1)
 
+    gc.set_threshold(1_000_000)  # as the command line does
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     threading.Thread(target=follow, daemon=True).start()
 

@@ -13,6 +13,7 @@ from prd_settle import __version__
 from prd_settle.batch.outcomes import Outcome, Status, trouble
 from prd_settle.batch.shares import Share
 from prd_settle.config import Config
+from prd_settle.database import keep_to_one_core
 from prd_settle.errors import InputError, Problem, RunError, is_interruption
 from prd_settle.inputs import Tables, TypedRows, tables_of
 from prd_settle.market.choices import Format
@@ -70,7 +71,7 @@ def run_task(task: Task) -> list[Outcome]:
         unless_interrupted(error)
         return task.failed(error)
     with typed:
-        typed.con.execute("set threads = 1")  # the other cores have workers of their own
+        keep_to_one_core(typed.con)
         return run_chunk(task.plan, typed, task.share.days, task.read_at)
 
 

@@ -4,7 +4,7 @@ import os
 import shutil
 from collections import defaultdict
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, date, datetime
@@ -48,35 +48,49 @@ def with_sources_used(con: Connection, records: Sequence[DayRecord]) -> list[Day
     return [replace(record, sources=used(record)) for record in records]
 
 
+def draft_folder(scratch: Path, day: date) -> Path:
+    """Named as DuckDB names a partition, so that it writes each table's files straight there."""
+    return scratch / f"operating_day={day}"
+
+
 def write_drafts(
     results: Results, records: Sequence[DayRecord], scratch: Path, read_at: datetime
 ) -> None:
-    """Write a version of each of those days, in a folder of `scratch` named after the day."""
-    folders = {record.day: scratch / str(record.day) for record in records}
+    """Write a version of each of those days, in its `draft_folder`."""
+    folders = {record.day: draft_folder(scratch, record.day) for record in records}
     for folder in folders.values():
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir()
-    names = tables.with_rows(results.con, tables.NAMES)
-    jobs = (partial(_write_table, results, name, folders) for name in names)
-    counts = dict(zip(names, database.together(results.con, *jobs), strict=True))
     nets = results.net_amounts()
 
+    def write(name: str, con: Connection) -> dict[date, Future[StoredTable | None]]:
+        counts = _write_table(results, name, folders, con)
+        return {
+            day: pool.submit(_finish, folder / f"{name}.parquet", counts.get(day, 0))
+            for day, folder in folders.items()
+        }
+
     def seal(record: DayRecord) -> None:
-        folder, written = folders[record.day], {}
-        for name, rows in counts.items():
-            path = folder / f"{name}.parquet"
-            if name in tables.OPTIONAL and not rows.get(record.day):
-                path.unlink()
-                continue
-            flush(path)
-            written[name] = StoredTable(rows.get(record.day, 0), sha256(path))
-        net = str(nets[record.day])
+        folder, net = folders[record.day], str(nets[record.day])
+        written = {name: own for name in names if (own := files[name][record.day].result())}
         Manifest(record, __version__, read_at, datetime.now(UTC), net, written).write(folder)
         flush(folder / FILE_NAME)
         flush_folder(folder)
 
-    with ThreadPoolExecutor(_FLUSHES_AT_ONCE) as pool:
+    names = tables.with_rows(results.con, tables.NAMES)
+    with ThreadPoolExecutor(_FLUSHES_AT_ONCE) as pool:  # it works while the next table is written
+        jobs = (partial(write, name) for name in names)
+        files = dict(zip(names, database.together(results.con, *jobs), strict=True))
         list(pool.map(seal, records))
+
+
+def _finish(path: Path, rows: int) -> StoredTable | None:
+    """Flush a table's file and take its checksum; or delete it, if the day does without."""
+    if path.stem in tables.OPTIONAL and not rows:
+        path.unlink()
+        return None
+    flush(path)
+    return StoredTable(rows, sha256(path))
 
 
 def _write_table(
@@ -89,18 +103,18 @@ def _write_table(
         ((day, path),) = paths.items()
         query = rows if name in results.in_order else f"from ({rows}) order by {order}"
         return {day: database.scalar(con, f"copy ({query}) to {literal(path)} ({_PARQUET})")}
-    parts = next(iter(paths.values())).parents[1] / name
+    scratch = next(iter(paths.values())).parents[1]
     written = database.records(
         con,
-        f"copy (from ({rows}) where {is_one_of(paths)}) to {literal(parts)} ({_PARQUET}, "
-        f"partition_by (operating_day), write_partition_columns, order_by ({order}), return_stats)",
+        f"copy (from ({rows}) where {is_one_of(paths)}) to {literal(scratch)} ({_PARQUET}, "
+        f"partition_by (operating_day), write_partition_columns, order_by ({order}), "
+        f"filename_pattern '{name}', overwrite_or_ignore, return_stats)",
     )
     counts = {}
     for file in written:
         day = date.fromisoformat(file["partition_keys"]["operating_day"])
         disk.rename(Path(file["filename"]), paths.pop(day))  # a second file for a day fails here
         counts[day] = file["count"]
-    shutil.rmtree(parts, ignore_errors=True)
     if empty := list(paths.values()):
         con.execute(f"copy (from ({rows}) limit 0) to {literal(empty[0])} ({_PARQUET})")
         for path in empty[1:]:

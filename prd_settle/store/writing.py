@@ -19,7 +19,13 @@ from prd_settle.output import disk
 from prd_settle.settlement import DayRecord, Results
 from prd_settle.store import scratch, tables
 from prd_settle.store.comparing import differences
-from prd_settle.store.drafts import flush, flush_folder, with_sources_used, write_drafts
+from prd_settle.store.drafts import (
+    draft_folder,
+    flush,
+    flush_folder,
+    with_sources_used,
+    write_drafts,
+)
 from prd_settle.store.losses import losses
 from prd_settle.store.manifest import LAYOUT_FORMAT, DamageError
 from prd_settle.store.reading import DAYS, Store, Version
@@ -103,7 +109,11 @@ class Additions:
             yield saved
             if saved.is_new:
                 with write_failures(store.path):
-                    publish(self._folder / str(day), store.folder(day) / f"v{saved.version}", store)
+                    publish(
+                        draft_folder(self._folder, day),
+                        store.folder(day) / f"v{saved.version}",
+                        store,
+                    )
 
     def _plan(self, days: Collection[date]) -> dict[date, Saved]:
         store, con = self._store, self._results.con

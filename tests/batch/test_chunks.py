@@ -115,4 +115,4 @@ def test_chunks_have_a_bound_and_keep_every_worker_busy():
     divided = chunks(days, sizes)
     assert [day for chunk in divided for day in chunk] == days
     assert [len(chunk) for chunk in divided[:4]] == [25, 5, 1, 25]
-    assert [len(chunk) for chunk in chunks(days[:7], {}, at_least=3)] == [3, 3, 1]
+    assert [len(chunk) for chunk in chunks(days[:7], {}, workers=3)] == [3, 3, 1]

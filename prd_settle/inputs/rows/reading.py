@@ -50,7 +50,7 @@ def read_rows(
     items = _items(locations, config)
     with closing(Checksums()) as checksums, ExitStack() as on_failure:
         typed = on_failure.enter_context(TypedRows(Findings(tuple(t.name for t in tables), (), ())))
-        if first and first == last and not os.environ.get("ALL"):
+        if first and first == last:
             typed.expect_one_day()
         prices = {table.name for table in tables if table.is_prices}
         for item, _ in items:  # the long checksums go beside the reading of the short files
