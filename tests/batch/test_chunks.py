@@ -114,5 +114,9 @@ def test_chunks_have_a_bound_and_keep_every_worker_busy():
     sizes = dict.fromkeys(days, 10_000) | {days[30]: 900_000}
     divided = chunks(days, sizes)
     assert [day for chunk in divided for day in chunk] == days
-    assert [len(chunk) for chunk in divided[:4]] == [25, 5, 1, 25]
+    # At most 25 days fit, which makes 17 chunks: 365 / 17 is 22 days to each.
+    assert [len(chunk) for chunk in divided[:4]] == [22, 8, 1, 22]
+    even = chunks(days[:120], dict.fromkeys(days, 5_000), workers=2)  # not 50, 50 and 20
+    assert [len(chunk) for chunk in even] == [30, 30, 30, 30]
+    assert chunks([], {}) == []
     assert [len(chunk) for chunk in chunks(days[:7], {}, workers=3)] == [3, 3, 1]
