@@ -108,12 +108,9 @@ class Additions:
                 meanwhile(saved.record)
             yield saved
             if saved.is_new:
+                target = store.folder(day) / f"v{saved.version}"
                 with write_failures(store.path):
-                    publish(
-                        draft_folder(self._folder, day),
-                        store.folder(day) / f"v{saved.version}",
-                        store,
-                    )
+                    publish(draft_folder(self._folder, day), target, store)
 
     def _plan(self, days: Collection[date]) -> dict[date, Saved]:
         store, con = self._store, self._results.con

@@ -242,8 +242,6 @@ class Reader:
                 days = filling.days_of_refused(self.con, grid, intake, self.config, self._scratch)
                 self._refuse(item, table, problems, days)
             else:
-                if item.on_disk:
-                    self.checksums.start(item.on_disk)
                 self._type_rows(self._sifted(grid, layout), item, intake)
                 return
         except UnreadableError as error:
@@ -266,6 +264,8 @@ class Reader:
         layout = intake.layout
         pnodes = self.pnodes if layout.table.is_prices and "pnode_id" in layout.columns else None
         remarks = load_raw(self.con, grid, layout, pnodes, self._scratch)
+        if item.on_disk and not remarks.cut_short:
+            self.checksums.start(item.on_disk)
         if any(zones_in_title(note) or edges_in_title(note) for note in remarks.notes):
             intake = replace(intake, layout=self._with_notes(grid, item, layout, remarks.notes))
         rows = filling.type_rows(self.con, grid, intake, remarks, self.config)
