@@ -50,10 +50,69 @@ def assert_equals_the_csv_files(cells, out):
     assert (exactly(stated), exactly(live), check) == (*[sum(statement.values())] * 2, "OK")
 
 
-def test_the_sample_recalculates_to_the_cent(settled, recalculate, tmp_path):
-    with Book(tmp_path / "stale.xlsx") as book:
+def reverse(sheet):
+    """Sort as Excel does: a formula's references to its own row move with it."""
+    rows = [[cell.value for cell in row] for row in sheet.iter_rows(min_row=2)]
+    for old, values in enumerate(rows, 2):
+        new = len(rows) + 3 - old
+        for column, value in enumerate(values, 1):
+            cell = sheet.cell(new, column)
+            if isinstance(value, str) and value.startswith("="):
+                moved = openpyxl.formula.translate.Translator(value, f"A{old}")
+                cell.value = moved.translate_formula(f"A{new}")
+            else:
+                cell.value = value
+
+
+EDITS = {
+    "load": lambda book: put(book["Deviations"], "RT load MWh", 5, 140),
+    "cap": lambda book: put(book["Rates"], "Exemption cap", 2, "price-sensitive"),
+    "prd": lambda book: put(book["Rates"], "Exemption cap", 2, "prd-mw"),
+    "price": lambda book: put(book["Prices"], "RT LMP", 2, 50),
+    "sort": lambda book: [reverse(book[n]) for n in ("Deviations", "Charges", "Prices", "PRD")],
+}
+PRICE_TESTS = ("all", "any")
+
+
+@pytest.fixture(scope="module")
+def several_pnodes(tmp_path_factory):
+    """Load and demand at two pnodes, and PRD at two whose prices move in opposite ways."""
+    root = tmp_path_factory.mktemp("pnodes")
+    folder = write_day(root / "in", WORKED)
+    hours, when = range(1, 25), ["date", "hour_ending", "pnode_id"]
+    for name, columns, figures in (
+        ("da_demand", ["lse", "zone", "fixed_mw"], ["NORTH", "PSEG", 7.5]),
+        ("rt_load", ["lse", "zone", "load_mw"], ["NORTH", "PSEG", -2.25]),
+        ("da_lmp", ["lmp", "congestion", "loss"], [60.1, 10, 0.1]),
+        ("rt_lmp", ["lmp", "congestion", "loss"], [60, -3, 0.7]),
+    ):
+        write_rows(
+            folder / f"{name}_8.csv", [when + columns, *([DAY, h, 8, *figures] for h in hours)]
+        )
+    header = ["prd_id", "provider", "provider_type", "lse", "zone", "pnode_id", "max_mw"]
+    write_rows(
+        folder / "prd_registrations_8.csv", [header, ["P2", "NORTH", "LSE", "NORTH", "PSEG", 8, 5]]
+    )
+    for test in PRICE_TESTS:
+        options = ("--price-test", test, "--no-store", "--out", root / test)
+        run("compute", "--day", DAY, "--input", folder, *options)
+    return root
+
+
+@pytest.fixture(scope="module")
+def recalculated(settled, worked, several_pnodes, recalculate, tmp_path_factory):
+    """The cells of each workbook. LibreOffice is slow to start, so it is given them all at once."""
+    root = tmp_path_factory.mktemp("edited")
+    with Book(root / "stale.xlsx") as book:
         book.page("Stale").add([Formula("1+1", 3)], [book.style(Style())])
-    cells, stale = recalculate(settled / "out" / BOOK, tmp_path / "stale.xlsx")
+    paths = {"sample": settled / "out" / BOOK, "stale": root / "stale.xlsx"}
+    paths |= {n: edited(worked / "out" / BOOK, root / f"{n}.xlsx", e) for n, e in EDITS.items()}
+    paths |= {test: several_pnodes / test / BOOK for test in PRICE_TESTS}
+    return dict(zip(paths, recalculate(*paths.values()), strict=True))
+
+
+def test_the_sample_recalculates_to_the_cent(settled, recalculated):
+    cells, stale = recalculated["sample"], recalculated["stale"]
     assert stale["Stale"] == [(2,)], "LibreOffice kept a stored value, so this proves nothing"
     assert_equals_the_csv_files(cells, settled / "out")
     # What a viewer shows without recalculating is what the formulas give.
@@ -70,32 +129,8 @@ def test_winter_storm_elliott_recalculates_to_the_cent(shared, recalculate, tmp_
     assert_equals_the_csv_files(cells, tmp_path)
 
 
-def reverse(sheet):
-    """Sort as Excel does: a formula's references to its own row move with it."""
-    rows = [[cell.value for cell in row] for row in sheet.iter_rows(min_row=2)]
-    for old, values in enumerate(rows, 2):
-        new = len(rows) + 3 - old
-        for column, value in enumerate(values, 1):
-            cell = sheet.cell(new, column)
-            if isinstance(value, str) and value.startswith("="):
-                moved = openpyxl.formula.translate.Translator(value, f"A{old}")
-                cell.value = moved.translate_formula(f"A{new}")
-            else:
-                cell.value = value
-
-
-def test_a_changed_figure_reaches_the_total_and_a_sort_changes_nothing(
-    worked, recalculate, tmp_path
-):
-    edits = {
-        "load": lambda book: put(book["Deviations"], "RT load MWh", 5, 140),
-        "cap": lambda book: put(book["Rates"], "Exemption cap", 2, "price-sensitive"),
-        "prd": lambda book: put(book["Rates"], "Exemption cap", 2, "prd-mw"),
-        "price": lambda book: put(book["Prices"], "RT LMP", 2, 50),
-        "sort": lambda book: [reverse(book[n]) for n in ("Deviations", "Charges", "Prices", "PRD")],
-    }
-    paths = [edited(worked / "out" / BOOK, tmp_path / f"{n}.xlsx", e) for n, e in edits.items()]
-    pages = dict(zip(edits, (cells["Statement"] for cells in recalculate(*paths)), strict=True))
+def test_a_changed_figure_reaches_the_total_and_a_sort_changes_nothing(recalculated):
+    pages = {name: recalculated[name]["Statement"] for name in EDITS}
     reserve, energy = "Balancing Operating Reserve", "Balancing Spot Market Energy"
     balancing = -12 * 300 - 12 * 50 + 10 * 300 - 30 * 300
     assert line_of(pages["load"], reserve) == [44, 44 + 10 * 2, "Differs"]
@@ -108,23 +143,6 @@ def test_a_changed_figure_reaches_the_total_and_a_sort_changes_nothing(
     assert line_of(pages["sort"], "Net amount owed to PJM") == [net, net, "OK"]
 
 
-def test_several_pnodes_and_the_other_price_tests(recalculate, tmp_path):
-    """Load and demand at two pnodes, and PRD at two whose prices move in opposite ways."""
-    write_day("in", WORKED)
-    hours, when = range(1, 25), ["date", "hour_ending", "pnode_id"]
-    for name, columns, figures in (
-        ("da_demand", ["lse", "zone", "fixed_mw"], ["NORTH", "PSEG", 7.5]),
-        ("rt_load", ["lse", "zone", "load_mw"], ["NORTH", "PSEG", -2.25]),
-        ("da_lmp", ["lmp", "congestion", "loss"], [60.1, 10, 0.1]),
-        ("rt_lmp", ["lmp", "congestion", "loss"], [60, -3, 0.7]),
-    ):
-        write_rows(f"in/{name}_8.csv", [when + columns, *([DAY, h, 8, *figures] for h in hours)])
-    header = ["prd_id", "provider", "provider_type", "lse", "zone", "pnode_id", "max_mw"]
-    write_rows(
-        "in/prd_registrations_8.csv", [header, ["P2", "NORTH", "LSE", "NORTH", "PSEG", 8, 5]]
-    )
-    folders = [tmp_path / test for test in ("all", "any")]
-    for out in folders:
-        run("compute", "--day", DAY, "--input", "in", "--price-test", out.name, "--out", out)
-    for out, cells in zip(folders, recalculate(*(out / BOOK for out in folders)), strict=True):
-        assert_equals_the_csv_files(cells, out)
+@pytest.mark.parametrize("price_test", PRICE_TESTS)
+def test_several_pnodes_and_the_other_price_tests(recalculated, several_pnodes, price_test):
+    assert_equals_the_csv_files(recalculated[price_test], several_pnodes / price_test)

@@ -306,24 +306,31 @@ def test_priority_replaces_only_the_rates_that_are_given():
     assert "bor_rates_b.csv: replaces bor_rates.csv" in warnings
 
 
+@pytest.fixture(scope="module")
+def every_table(tmp_path_factory):
+    """Typed rows of every table, all empty."""
+    folder = write_tables(tmp_path_factory.mktemp("none"), {"x": [{"a": 1}]})
+    with read_rows([folder], list(ALL_TABLES.values()), Config()) as typed:
+        assert typed.faults == ()
+        yield typed
+
+
 @pytest.mark.parametrize("name", sorted(ALL_TABLES))
-def test_every_table_can_be_ranked_and_compared(name):
+def test_every_table_can_be_ranked_and_compared(every_table, name):
     """Two files give one row, whatever its columns hold."""
-    table, day = ALL_TABLES[name], date.fromisoformat(DAY)
+    typed, day = every_table, date.fromisoformat(DAY)
     cells = {"varchar": "'PSEG'", "date": f"'{DAY}'", "timestamp": f"'{DAY} 16:00'"}
     cells["integer"] = "60"
-    types = table.sql_types | {"operating_day": "date"}
+    types = ALL_TABLES[name].sql_types | {"operating_day": "date"}
     row = [f'{cells.get(kind, 1)} as "{n}"' for n, kind in types.items() if n != "source_file"]
-    with read_rows([write_tables(Path("input"), {"x": [{"a": 1}]})], [table], Config()) as typed:
-        typed.faults = ()
-        typed.sources = tuple(prd_settle.inputs.Source(file, name, rows=1) for file in "abc")
-        for file, priority in zip("abc", (0, 1, 1), strict=True):
-            ranks = f"'{file}' as source_file, {priority} as priority, false as is_pjm"
-            ranks += ", 2 as feed_rank"
-            typed.con.execute(f"insert into typed_{name} by name select {', '.join(row)}, {ranks}")
-        with tables_of(typed, day, Config()) as data:
-            assert len(records(data.con, f"from {name}")) == 1
-            assert [(each.kind, each.file) for each in data.warnings] == [("priority", "b")]
+    typed.tables = (name,)
+    typed.sources = tuple(prd_settle.inputs.Source(file, name, rows=1) for file in "abc")
+    for file, priority in zip("abc", (0, 1, 1), strict=True):
+        ranks = f"'{file}' as source_file, {priority} as priority, false as is_pjm, 2 as feed_rank"
+        typed.con.execute(f"insert into typed_{name} by name select {', '.join(row)}, {ranks}")
+    with tables_of(typed, day, Config()) as data:
+        assert len(records(data.con, f"from {name}")) == 1
+        assert [(each.kind, each.file) for each in data.warnings] == [("priority", "b")]
 
 
 def test_a_day_comes_out_the_same_alone_and_among_others():

@@ -118,20 +118,54 @@ MISSING = {
 }
 
 
-@pytest.fixture(scope="module")
-def with_missing_terms():
-    """Each zone has an LSE, a provider and a PRD that are named after it."""
+def by_zone(cases):
+    """Settle several made-up days as one. Each has a zone, after which its accounts are named."""
     market = {}
-    for zone, (change, _) in MISSING.items():
-        tables = invoiced_day(DAY)
-        change(tables)
-        names = {"BGE": zone} | {name: f"{name} {zone}" for name in ("ACME", "FLEXCO", "F1")}
+    for zone, tables in cases.items():
+        names = {name: f"{name} {zone}" for name in ("ACME", "FLEXCO", "F1")}
+        names |= dict.fromkeys(("BGE", "PSEG"), zone)
         for table, rows in tables.items():
             renamed = ({k: names.get(v, v) for k, v in row.items()} for row in rows)
             market.setdefault(table, {}).update({str(row): row for row in renamed})
     market = {table: list(rows.values()) for table, rows in market.items()}
     market["bor_rates"][0] |= {"west_deviation_adder": 0, "west_reliability_adder": 0}
     return compute(DAY, market)
+
+
+def changed_day(change):
+    tables = invoiced_day(DAY)
+    change(tables)
+    return tables
+
+
+@pytest.fixture(scope="module")
+def with_missing_terms():
+    return by_zone({zone: changed_day(change) for zone, (change, _) in MISSING.items()})
+
+
+@pytest.fixture(scope="module")
+def with_other_terms():
+    def peaks_are_anothers(tables):
+        tables["peak_loads"][0]["lse"] = "BETA"
+
+    def is_energy_only(tables):
+        tables["prd_registrations"][0]["commitment"] = "energy_only"
+
+    return by_zone({"BGE": changed_day(peaks_are_anothers), "DOM": changed_day(is_energy_only)})
+
+
+@pytest.fixture(scope="module")
+def with_losses():
+    """Line 1301 is on the load with losses, which each zone gives in another way."""
+    day = flat_day(DAY) | {"line_rates": [JULY | {"line_item": 1301, "rate": 1}]}
+    derated = [row | {"loss_deration_factor": "0.025"} for row in day["rt_load"]]
+    return by_zone(
+        {
+            "PSEG": day,
+            "DOM": day | {"rt_load": [], "rt_load_derated": derated},
+            "DPL": day | {"rt_load": [], "rt_load_report": load_report(DAY, "07")},
+        }
+    )
 
 
 def assert_left_out(result, lacking, zone="BGE", suffix=""):
@@ -180,32 +214,23 @@ def test_a_day_on_which_every_line_is_left_out(cli, tmp_path):
     assert cli("verify").status == 0
 
 
-def test_load_with_no_peak_load_on_any_day_is_warned_of():
-    tables = invoiced_day(DAY)
-    tables["peak_loads"][0]["lse"] = "BETA"
-    result = compute(DAY, tables)
-    assert result.left_out.empty
-    assert "no plc_mw on any day for ACME in BGE" in said(result)
-    assert "no nspl_mw on any day for ACME in BGE" in said(result)
+def test_load_with_no_peak_load_on_any_day_is_warned_of(with_other_terms):
+    assert with_other_terms.left_out.empty
+    assert "no plc_mw on any day for ACME BGE in BGE" in said(with_other_terms)
+    assert "no nspl_mw on any day for ACME BGE in BGE" in said(with_other_terms)
 
 
-def test_with_no_registration_there_is_no_credit_and_the_whole_penalty():
-    tables = invoiced_day(DAY)
-    tables["prd_registrations"][0]["commitment"] = "energy_only"
-    result = compute(DAY, tables)
+def test_with_no_registration_there_is_no_credit_and_the_whole_penalty(with_other_terms):
     # 135 × 0.9387 MW at 1.2 × 471.204637
-    own = {line: usd for (account, line), usd in amounts(result).items() if account == "FLEXCO"}
+    own = {n: usd for (name, n), usd in amounts(with_other_terms).items() if name == "FLEXCO DOM"}
     assert own == {9002: round(Decimal("126.7245") * Decimal("565.445564"), 2)}
-    assert "No rpm registration is in force for FLEXCO in BGE" in said(result)
+    assert "No rpm registration is in force for FLEXCO DOM in DOM" in said(with_other_terms)
 
 
-def test_losses_that_the_input_does_not_show_are_warned_of():
-    tables = flat_day(DAY) | {"line_rates": [JULY | {"line_item": 1301, "rate": 1}]}
-    assert "does not show the losses of ACME in PSEG" in said(compute(DAY, tables))
-    for row in tables["rt_load"]:
-        row["loss_deration_factor"] = "0.025"
-    result = compute(DAY, tables)
-    assert (amounts(result)["ACME", 1301], said(result)) == (24 * 120, "")
+def test_losses_that_the_input_does_not_show_are_warned_of(with_losses):
+    assert "does not show the losses of ACME PSEG in PSEG" in said(with_losses)
+    assert amounts(with_losses)["ACME DOM", 1301] == 24 * 120
+    assert "ACME DOM" not in said(with_losses)
 
 
 def test_reconciliation_is_billed_two_months_later():
@@ -341,11 +366,10 @@ def test_the_load_report_gives_the_load_with_losses(day, hours):
     assert said(result) == ""
 
 
-def test_a_gap_in_the_load_with_losses_leaves_out_only_the_lines_on_it():
-    rates = [JULY | {"line_item": 1301, "rate": 1}]
-    result = compute(DAY, flat_day(DAY) | {"rt_load": load_report(DAY, "07"), "line_rates": rates})
-    assert amounts(result) == ENERGY
-    assert "There is no Load with Losses for hour ending 7." in said(result)
+def test_a_gap_in_the_load_with_losses_leaves_out_only_the_lines_on_it(with_losses):
+    own = {("ACME", n): usd for (name, n), usd in amounts(with_losses).items() if "DPL" in name}
+    assert own == ENERGY
+    assert "There is no Load with Losses for hour ending 7." in said(with_losses)
 
 
 def test_own_hourly_rates_go_before_a_downloaded_month():
