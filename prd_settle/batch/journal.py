@@ -10,7 +10,7 @@ from prd_settle.batch.outcomes import Outcome, Summary
 from prd_settle.errors import report
 from prd_settle.output import disk
 from prd_settle.store import Store
-from prd_settle.store.writing import LOGS, create, write_failures
+from prd_settle.store.root import LOGS, create, write_failures
 
 
 class Journal:

@@ -22,7 +22,7 @@ from prd_settle.settlement import INPUT_TABLES, chunks
 from prd_settle.settlement.absences import presence
 from prd_settle.store import Store, scratch
 from prd_settle.store.neighbours import absent_accounts
-from prd_settle.store.writing import write_failures
+from prd_settle.store.root import write_failures
 
 
 @dataclass(frozen=True)

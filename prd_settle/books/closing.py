@@ -16,7 +16,7 @@ from prd_settle.market import calendar, lines
 from prd_settle.store import Store, Version, closes, scratch
 from prd_settle.store.closes import Close
 from prd_settle.store.manifest import DamageError
-from prd_settle.store.writing import publish, write_failures
+from prd_settle.store.root import publish, write_failures
 
 _ROLES = {"payable": "PJM payable", "accrued": "PJM accrued"}
 

@@ -89,13 +89,14 @@ def check_days(data: Tables, options: Mapping[date, Options]) -> list[CheckedDay
     deadlines = (Dated(day, own.bid_deadline, "the run's options") for day, own in options.items())
     rules = Rules(bid_deadlines=tuple(deadlines))
     averages = (partial(average_prices, table=table) for table in ("rt_lmp", "da_lmp"))
-    of_curves, *_ = database.together(data.con, lambda _: _stage(data, rules), *averages)
+    staged = database.together(data.con, lambda _: _stage(data, rules), *averages)
+    of_curves = staged[0] or []
     runner.run(data.con, POSITIONS)
     with_invoice = invoice.find_determinants(data)
     sources = tuple(source for source in data.sources if source.rows)
     checked = []
     for found in findings_by_day(data, options, with_invoice=with_invoice):
-        curves = [fault for fault in of_curves or () if fault.bears_on(found.day)]
+        curves = [fault for fault in of_curves if fault.bears_on(found.day)]
         problems = (
             *problems_of([*found.faults, *curves]),
             *invoice_notices.problems(found),

@@ -4,8 +4,8 @@ A day of the whole market has 14,000 pnodes, of which a settlement needs a few h
 dropped only if its pnode is plain digits, and its last eight are not a wanted pnode's. All else
 goes to the parser.
 
-On that day's 488 MB of real-time prices it takes 1.2 s of CPU, against 2.5 s for DuckDB's own scan
-and 2.0 s for pyarrow's. Polars is as quick, but maps the whole file, and would be a third parser.
+It takes about half the CPU of DuckDB's own scan, or of pyarrow's. Polars is nearly as quick, but
+maps the whole file, and would be a third parser.
 """
 
 from collections.abc import Collection

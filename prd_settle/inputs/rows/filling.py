@@ -24,10 +24,11 @@ from prd_settle.inputs.rows import (
     whole_hours,
     wide,
 )
+from prd_settle.inputs.rows.data_rows import Remarks
 from prd_settle.inputs.rows.instants import Habits
 from prd_settle.inputs.rows.intake import Intake
 from prd_settle.inputs.rows.intervals import measure_rows
-from prd_settle.inputs.rows.raw_rows import Remarks, load_raw
+from prd_settle.inputs.rows.raw_rows import load_raw
 from prd_settle.inputs.tables.schema import Kind
 
 
