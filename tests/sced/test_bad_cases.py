@@ -143,6 +143,13 @@ def test_a_forecast_by_zone_needs_every_load_in_a_zone(clear):
         clear(GOOD, load_forecast=forecast, buses=["bus,zone", "1,AEP"])
 
 
+def test_a_table_with_nothing_for_the_day_is_pointed_out(clear):
+    other_day = ["interval_start_ept,reserve_mw", "2025-07-16 00:00,9"]
+    tables = {"reserve_requirements": other_day, "contingencies": ["branch"], "buses": ["bus,zone"]}
+    result = clear(GOOD, market="da", load_forecast=hourly(50), **tables)
+    assert [name for name in tables if f"{name} has no rows for" not in result.warnings] == []
+
+
 def test_a_lone_zone_with_no_buses_table_is_the_whole_network(clear):
     forecast = [f"{row},{'PSEG' if n else 'zone'}" for n, row in enumerate(hourly(70))]
     result = clear(GOOD, market="da", load_forecast=forecast)

@@ -8,8 +8,11 @@ import pandas as pd
 
 from prd_settle.config import Config
 from prd_settle.inputs import read_tables
-from prd_settle.inputs.tables.prd import PRD_DISPATCH
+from prd_settle.inputs.tables.prd import PRD_CURVES, PRD_DISPATCH, PRD_REGISTRATIONS
 from prd_settle.inputs.tables.settlement import DA_DEMAND, DA_LMP
+from prd_settle.market.choices import Market
+from prd_settle.sced.case.checks import settled_otherwise
+from prd_settle.sced.case.reading import read_case
 from tests.sced.cases import REGISTRATION, at, bus, hourly, network, unit, write_case
 
 DAY = ("--day", "2025-07-15")
@@ -112,7 +115,7 @@ def test_input_that_does_not_fit_the_case_is_pointed_out(cli, tmp_path):
         prd_curves=["prd_id,segment,price,mw,available", "p,1,100,4,false"],
         **FIFTY_MW,
     )
-    settle = ("compute", *DAY, "--input", "input", "--case", case, "--no-da-position")
+    settle = ("compute", *DAY, "--input", "input", "--case", case, "--no-da-position", "--no-store")
     run = cli(*settle)
     assert (run.status, "or buses to the zone, in its buses table" in run.err) == (2, True)
     write_case(case, ONE_BUS, buses=["bus,zone", "1,PSEG"])
@@ -121,4 +124,9 @@ def test_input_that_does_not_fit_the_case_is_pointed_out(cli, tmp_path):
     assert (run.status, [words for words in said if words not in run.err]) == (0, [])
     assert "differ in pnode_id" not in run.err
     (case / "prd_registrations.csv").unlink()
-    assert "The case has no PRD, so the input's have no reduction" in cli(*settle).err
+    without = read_case(case, date(2025, 7, 15), Config(), Market.RT)
+    with read_tables(
+        ["input"], (PRD_REGISTRATIONS, PRD_CURVES), date(2025, 7, 15), Config()
+    ) as data:
+        [warning] = settled_otherwise(without, data, Config().rules)
+    assert "The case has no PRD, so the input's have no reduction" in str(warning)

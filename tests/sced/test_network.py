@@ -107,6 +107,22 @@ def test_ramps_bind_both_ways_and_a_five_minute_row_holds_for_its_interval(clear
     assert "Energy surplus of up to 5 MW in 1 interval (hour ending 1 " in result.warnings
 
 
+def test_one_row_off_the_hour_shortens_the_rows_of_that_unit_alone(clear):
+    case = {
+        "text": network([bus(1, 1)], [unit(1, 50, 10), unit(1, 50, 20), unit(1, 200, 30)]),
+        "load_forecast": hourly(150),
+        "units": [
+            "interval_start_ept,unit,max_mw",
+            f"{at(0)},1,40",
+            f"{at(2)},1,30",
+            f"{at(0)},2,5",
+        ],
+    }
+    result = clear(**case)
+    assert (result.output(1)[:4], result.output(2)[:13]) == ([40, 50, 30, 50], [*[5] * 12, 50])
+    assert clear(**case, market="da").output(1)[:2] == [40, 50]
+
+
 def test_zonal_forecast_losses_and_transactions(clear):
     # PSEG's 90 MW and 9 of losses go 2:1 to buses 2 and 3, so 33 are drawn behind the 20 MW line.
     text = network(

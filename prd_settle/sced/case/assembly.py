@@ -3,9 +3,12 @@
 from dataclasses import replace
 from datetime import date
 
+import pandas as pd
+
 from prd_settle.errors import InputError, Problem
 from prd_settle.inputs import Tables
 from prd_settle.inputs.tables import dispatch
+from prd_settle.inputs.tables.schema import Table
 from prd_settle.market.choices import Market
 from prd_settle.programs.emergency import Event
 from prd_settle.sced.case import checks
@@ -42,7 +45,7 @@ def assemble(
     network = build_network(file, may_run(file, units))
     if data.problems:  # rows with a cell unread cannot be matched to the network
         raise InputError
-    warnings += network.warnings
+    warnings += network.warnings + _empty_tables(data, rows)
     places = read_places(network, rows[dispatch.BUSES], problems, warnings)
     if has_forecast:
         load = read_load(
@@ -81,3 +84,13 @@ def assemble(
     if unsupplied := checks.unsupplied_islands(case):
         raise InputError(*unsupplied)
     return replace(case, warnings=warnings + checks.demand_warnings(case))
+
+
+def _empty_tables(data: Tables, rows: dict[Table, pd.DataFrame]) -> list[Problem]:
+    """A case has these files for what they hold on every day, so one with nothing is a slip."""
+    remedy = "Add the rows, or take the file out of the case."
+    return [
+        Problem(f"{table.name} has no rows for the day, and the case is cleared without.", remedy)
+        for table in (dispatch.BUSES, dispatch.RESERVE_REQUIREMENTS, dispatch.CONTINGENCIES)
+        if rows[table].empty and data.has_file(table.name)
+    ]

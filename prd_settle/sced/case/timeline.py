@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -43,7 +44,7 @@ class Timeline:
         """Slots in an interval."""
         return self.minutes // 5
 
-    @property
+    @cached_property
     def hour(self) -> Ints:
         """For each interval, the hour of the day that it is in, from 0."""
         return np.arange(len(self)) * self.minutes // 60

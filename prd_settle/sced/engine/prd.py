@@ -58,7 +58,7 @@ def observe(dead_band: DeadBand, terms: Terms, lmp: Floats, minutes: int) -> boo
 
 def prd_terms(case: Case, interval: int, is_active: Flags, before: Floats, with_prd: bool) -> Terms:
     """The bands of an interval (equations 1, 2 and 4), given the reductions just `before` it."""
-    prd, hour = case.prd, interval * case.timeline.minutes // 60
+    prd, hour = case.prd, case.timeline.hour[interval]
     reasons = {
         HeldBy.NO_PRD: np.full(len(before), not with_prd),
         HeldBy.REAL_TIME_ONLY: prd.is_csp_prd & (case.market is Market.DA),  # §12.1.6
