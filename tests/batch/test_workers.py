@@ -40,7 +40,7 @@ def wait_until(is_so):
 
 
 def is_writing():
-    return any(STORE.glob(".work/run-*/2025-*"))
+    return any(STORE.glob(".work/run-*/*2025-*"))
 
 
 @pytest.fixture(scope="module")
