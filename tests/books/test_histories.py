@@ -11,6 +11,7 @@ import prd_settle
 from prd_settle.market import calendar
 from tests.days import flat_day, series
 from tests.store.support import STORE, contents
+from tests.sweeps import sweep
 
 MONTHS = ("2026-01", "2026-02", "2026-03")
 DAYS = list(map(str, calendar.days_between(date(2026, 1, 29), date(2026, 3, 31))))
@@ -57,11 +58,12 @@ class History:
         return new[-1]
 
 
-@pytest.mark.parametrize("seed", range(1))
-def test_what_is_booked_comes_to_the_latest_versions(books, seed):
+@pytest.mark.parametrize(("seed", "count"), sweep([(0, 2), (0, 3)], [(0, 2)]))
+def test_what_is_booked_comes_to_the_latest_versions(books, seed, count):
+    months = MONTHS[:count]
     history, booked, ledger = History(seed), Counter(), Counter()
-    for month in MONTHS:
-        last = history.advance(month, is_last=month == MONTHS[-1])
+    for month in months:
+        last = history.advance(month, is_last=month == months[-1])
         books.settle(*history.tables.values(), first=DAYS[0], last=last)
         books.close(month, "--accrue", "--input", "input")
         booked.update(books.sums(month, "account", "line_item"))
@@ -79,4 +81,4 @@ def test_what_is_booked_comes_to_the_latest_versions(books, seed):
         files = contents(again)
         books.close(again)
         assert contents(again) == files
-    assert books.rows(MONTHS[-1], "accruals") == []
+    assert books.rows(months[-1], "accruals") == []
