@@ -36,7 +36,7 @@ def test_a_unit_below_the_rows(footnote):
 
 
 def test_the_unit_of_a_daily_total():
-    assert_exact(read_load(sheet([*HOURS, "Daily kWh"], 1000, ",1")), warning="Daily kWh")
+    assert_exact(read_load(sheet([*HOURS, "Daily kWh"], 1000, ",1")))
 
 
 @pytest.mark.parametrize(
