@@ -15,9 +15,9 @@ from prd_settle.errors import InputError, Problem, listing
 from prd_settle.market.choices import ExemptionCap, PriceTest
 from prd_settle.settlement import Options
 from prd_settle.store import tables
-from prd_settle.store.drafts import flush, flush_folder
 from prd_settle.store.manifest import DamageError, problem_json, read_sealed, write_sealed
 from prd_settle.store.reading import Store, Version, sha256
+from prd_settle.store.root import flush, flush_folder
 
 CLOSES = "closes"
 FILE_NAME = "close.json"

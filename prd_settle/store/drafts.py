@@ -1,11 +1,9 @@
 """Writing the folders of new versions, whole and flushed to disk, in a scratch folder."""
 
-import os
 import shutil
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, date, datetime
 from functools import partial
@@ -19,6 +17,7 @@ from prd_settle.settlement import DayRecord, Results
 from prd_settle.store import tables
 from prd_settle.store.manifest import FILE_NAME, Manifest, StoredTable
 from prd_settle.store.reading import sha256
+from prd_settle.store.root import flush, flush_folder, write_failures
 
 # Amounts seldom repeat, and none is looked up: a dictionary and a filter of them just cost time.
 _PARQUET = (
@@ -54,33 +53,38 @@ def draft_folder(scratch: Path, day: date) -> Path:
 
 
 def write_drafts(
-    results: Results, records: Sequence[DayRecord], scratch: Path, read_at: datetime
+    results: Results,
+    records: Sequence[DayRecord],
+    store: Path,
+    scratch: Path,
+    read_at: datetime,
+    meanwhile: Callable[[], object],
 ) -> None:
-    """Write a version of each of those days, in its `draft_folder`."""
+    """Write a version of each of those days, in its `draft_folder`, beside some other work."""
     folders = {record.day: draft_folder(scratch, record.day) for record in records}
-    for folder in folders.values():
-        shutil.rmtree(folder, ignore_errors=True)
-        folder.mkdir()
-    nets = results.net_amounts()
+    with write_failures(store):
+        for folder in folders.values():
+            shutil.rmtree(folder, ignore_errors=True)
+            folder.mkdir()
+    names, nets = tables.with_rows(results.con, tables.NAMES), results.net_amounts()
+    files: dict[tuple[date, str], Future[StoredTable | None]] = {}
 
-    def write(name: str, con: Connection) -> dict[date, Future[StoredTable | None]]:
+    @write_failures(store)
+    def write(name: str, con: Connection) -> None:
         counts = _write_table(results, name, folders, con)
-        return {
-            day: pool.submit(_finish, folder / f"{name}.parquet", counts.get(day, 0))
-            for day, folder in folders.items()
-        }
+        for day, folder in folders.items():  # these are flushed while the next table is written
+            files[day, name] = pool.submit(_finish, folder / f"{name}.parquet", counts.get(day, 0))
 
+    @write_failures(store)
     def seal(record: DayRecord) -> None:
         folder, net = folders[record.day], str(nets[record.day])
-        written = {name: own for name in names if (own := files[name][record.day].result())}
+        written = {name: own for name in names if (own := files[record.day, name].result())}
         Manifest(record, __version__, read_at, datetime.now(UTC), net, written).write(folder)
         flush(folder / FILE_NAME)
         flush_folder(folder)
 
-    names = tables.with_rows(results.con, tables.NAMES)
-    with ThreadPoolExecutor(_FLUSHES_AT_ONCE) as pool:  # it works while the next table is written
-        jobs = (partial(write, name) for name in names)
-        files = dict(zip(names, database.together(results.con, *jobs), strict=True))
+    with ThreadPoolExecutor(_FLUSHES_AT_ONCE) as pool:
+        database.together(results.con, lambda _: meanwhile(), *(partial(write, n) for n in names))
         list(pool.map(seal, records))
 
 
@@ -120,19 +124,3 @@ def _write_table(
         for path in empty[1:]:
             shutil.copyfile(empty[0], path)
     return counts
-
-
-def flush(path: Path) -> None:
-    """Have the system put a file on disk."""
-    with path.open("r+b") as file:
-        os.fsync(file.fileno())
-
-
-def flush_folder(folder: Path) -> None:
-    """Likewise the names in a folder."""
-    with suppress(OSError):  # Windows cannot open a folder, and journals its names by itself
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)

@@ -1,6 +1,7 @@
 """The store's own folder: making it, renaming a finished folder into it, and failing to."""
 
 import json
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -11,10 +12,6 @@ from prd_settle.errors import InputError, Problem, RunError, listing
 from prd_settle.inputs import STORE_MARKER, is_hidden
 from prd_settle.output import disk
 from prd_settle.store import scratch
-from prd_settle.store.drafts import (
-    flush,
-    flush_folder,
-)
 from prd_settle.store.manifest import LAYOUT_FORMAT
 from prd_settle.store.reading import DAYS, Store
 
@@ -90,3 +87,19 @@ def publish(folder: Path, target: Path, store: Store) -> None:
             raise RunError(f"{target}: another run stored this first. Run again.") from None
         raise
     flush_folder(target.parent)
+
+
+def flush(path: Path) -> None:
+    """Have the system put a file on disk."""
+    with path.open("r+b") as file:
+        os.fsync(file.fileno())
+
+
+def flush_folder(folder: Path) -> None:
+    """Likewise the names in a folder."""
+    with suppress(OSError):  # Windows cannot open a folder, and journals its names by itself
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
 from pathlib import Path
 
-from prd_settle import database
 from prd_settle.config import Config
 from prd_settle.database import Connection
 from prd_settle.errors import Problem
@@ -87,7 +86,7 @@ class Additions:
         The block is for the exports: once a version is there, they are too. `meanwhile` may draft
         them while the version is written.
         """
-        store, con = self._store, self._results.con
+        store = self._store
         with ExitStack() as stack:
             with write_failures(store.path):
                 stack.enter_context(scratch.locked(store.path, str(day)))
@@ -96,7 +95,7 @@ class Additions:
                     saved = self._planned[day] = self._plan([day])[day]
                     self._drafted.discard(day)
             if saved.is_new and day not in self._drafted:
-                database.together(con, lambda _: meanwhile(saved.record), self._draft)
+                self._draft(lambda: meanwhile(saved.record))
             else:
                 meanwhile(saved.record)
             yield saved
@@ -122,10 +121,9 @@ class Additions:
             planned[day] = Saved(record, False, planned[day].follows, refusal)
         return planned
 
-    def _draft(self, con: Connection) -> None:
+    def _draft(self, meanwhile: Callable[[], object]) -> None:
         due = [s.record for d, s in self._planned.items() if s.is_new and d not in self._drafted]
-        with write_failures(self._store.path):
-            write_drafts(replace(self._results, con=con), due, self._folder, self._read_at)
+        write_drafts(self._results, due, self._store.path, self._folder, self._read_at, meanwhile)
         self._drafted.update(record.day for record in due)
 
 

@@ -63,7 +63,7 @@ def read_rows(
             _read_all(reader, items, tables)
             reader.faults.found += missing_pages(con, reader.pages)
             sources = _with_drafts(reader, tables)
-            for table in tables:
+            for table in _with_rows(reader, tables):
                 validation.validate(con, table, reader.faults)
         typed.faults = tuple(reader.faults.found)
         checksums.keep_only(Path(source.path) for source in sources if source.rows)
@@ -138,16 +138,22 @@ def _read_all(
         read(item, content)
     reader.in_use.is_whole = True
     read_again({u.item.on_disk for u in reader.unused.values() if reader.in_use.feed_of(u.head)})
-    for table in (table for table in others if table.has_period):
+    for table in (table for table in _with_rows(reader, others) if table.has_period):
         reader.faults.found += periods.resolve(reader.con, table)
     reader.tables = frozenset(table.name for table in tables if table.is_prices)
-    reader.pnodes = _named_pnodes(reader.con, others)
+    reader.pnodes = _named_pnodes(reader.con, _with_rows(reader, others))
     read_again(reader.put_off)
     if reader.by_name:
         reader.learnt = []
         read_again(reader.put_off)
         reader.pnode_ids, reader.learnt = pnode_names.ids_by_name(reader.learnt), None
         read_again(reader.by_name)
+
+
+def _with_rows(reader: Reader, tables: Sequence[Table]) -> list[Table]:
+    """Those that some file was taken for. Most input has few, and each query takes a moment."""
+    taken = {source.table for source in reader.sources.values()}
+    return [table for table in tables if table.name in taken]
 
 
 def _with_drafts(reader: Reader, tables: Sequence[Table]) -> list[Source]:
