@@ -24,6 +24,13 @@ end;
 
 create macro wide_product(a, b) as a::decimal(19, 6) * b;
 
+-- Metered load less its share of losses, to 6 places.
+create macro derated(load_mw, factor) as
+case
+    when factor = 0 then load_mw
+    else round(wide_product(load_mw, 1 - factor), 6)::decimal(18, 6)
+end;
+
 -- Quantity times rate, to the cent. Under $900,000 it is likewise worked out in 18 digits.
 create macro amount(quantity, rate) as
 case

@@ -2,7 +2,10 @@
 -- balancing on the deviation that is not exempt, and for reliability on real-time load.
 -- There is no row without a rate.
 with lines (line_item, determinant) as (
-    values (1370, 'demand'), (1375, 'deviation'), (1375, 'reliability')
+    values
+    (1370, 'demand'::determinant_label),
+    (1375, 'deviation'::determinant_label),
+    (1375, 'reliability'::determinant_label)
 )
 
 select

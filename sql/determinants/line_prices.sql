@@ -6,8 +6,8 @@ select
     line_item::integer as line_item,
     family,
     market,
-    component,
-    case component
+    component::determinant_label as component,
+    case line_items.component
         when 'energy' then energy
         when 'congestion' then congestion
         when 'loss' then loss

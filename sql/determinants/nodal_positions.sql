@@ -8,10 +8,7 @@ with derated as (
         pnode_id,
         meter_id,
         date_trunc('hour', interval_start_utc)::timestamp as hour_start,
-        case
-            when loss_deration_factor = 0 then load_mw
-            else round(wide_product(load_mw, 1 - loss_deration_factor), 6)::decimal(18, 6)
-        end as load_mw
+        derated(load_mw, loss_deration_factor) as load_mw
     from rt_load
 ),
 

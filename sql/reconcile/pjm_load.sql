@@ -4,9 +4,7 @@ with meters as (
         lse,
         zone,
         date_trunc('hour', interval_start_utc)::timestamp as hour_start,
-        exact_mean(
-            sum(round(wide_product(load_mw, 1 - loss_deration_factor), 6)::decimal(18, 6)), count(*)
-        ) as load_mwh,
+        exact_mean(sum(derated(load_mw, loss_deration_factor)), count(*)) as load_mwh,
         sum(minutes) = 60 as is_whole
     from rt_load
     group by lse, zone, pnode_id, meter_id, hour_start

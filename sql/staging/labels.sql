@@ -22,4 +22,9 @@ create or replace type exemption_cap_label as enum('none', 'prd-mw', 'price-sens
 
 create or replace type reason_label as enum('exempt', 'no_prd', 'no_shortfall', 'rt_not_above_da');
 
+-- Those of the long families of charges. Beside any other family's rows they are text again.
+create or replace type determinant_label as enum(
+    'congestion', 'demand', 'deviation', 'energy', 'loss', 'reliability'
+);
+
 create or replace type price_status_label as enum('modeled', 'posted', 'preliminary');
