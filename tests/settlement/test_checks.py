@@ -9,7 +9,7 @@ from prd_settle import database
 @pytest.mark.parametrize(
     ("query", "right", "wrong", "check"),
     [
-        ("results/readings", "else shortfall_mwh", "else 99", "exempt_within_gross"),
+        ("results/readings", "exemption(", "99 + exemption(", "exempt_within_gross"),
         ("determinants/nodal_positions", "sum(decrement_mw)", "0", "demand_is_all_settled"),
         ("determinants/prd_shares", "gets_one_more::integer", "0", "shares_sum_to_the_hour"),
         ("results/statement", "sum(amount_usd)", "max(amount_usd)", "statement_sums_the_charges"),
