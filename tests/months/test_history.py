@@ -149,8 +149,8 @@ def test_a_slow_compute_does_not_undo_a_later_run(cli, batch, monkeypatch, optio
     settled_day = api.settled_day
 
     @contextmanager
-    def held_up(*arguments):
-        with settled_day(*arguments) as results:
+    def held_up(*arguments, **named):
+        with settled_day(*arguments, **named) as results:
             edit("rt_load_RES.csv", f"{B},2,RES,PSEG,51", f"{B},2,RES,PSEG,52")
             batch(days=["--day", B])
             yield results
