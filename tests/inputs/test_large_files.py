@@ -8,7 +8,7 @@ import pytest
 from prd_settle.config import Config
 from prd_settle.database import scalar
 from prd_settle.inputs import read_tables
-from prd_settle.inputs.files import lines
+from prd_settle.inputs.files import lines, text
 from prd_settle.inputs.rows import validation
 from prd_settle.inputs.tables import ALL_TABLES
 from tests.days import DAY, starts, utc
@@ -64,13 +64,21 @@ def test_rows_keep_their_numbers_when_threads_share_the_file(name):
     assert reading.column("source_row") == reading.column("lmp")
 
 
+def test_many_kept_lines_are_numbered_from_an_array_and_not_in_sql(monkeypatch):
+    monkeypatch.setattr(text, "_MOST_LISTED", 47)
+    monkeypatch.setattr(text, "json", None)
+    files = {"rt_hrl_lmps.csv": "\n".join([HEADER, *LINES, ""]), "pricing_points.csv": POINTS}
+    reading = read("rt_lmp", files, also=["pricing_points"])
+    assert reading.column("source_row") == [5 * hour + n for hour in range(24) for n in (2, 5)]
+
+
 def test_only_a_table_with_a_doubtful_row_goes_to_pandera(monkeypatch):
     schemas = Mock(wraps=validation._schema)
     monkeypatch.setattr(validation, "_schema", schemas)
 
     def reading(load):
-        text = f"interval_start_utc,lse,zone,fixed_mw\n{utc(starts()[0])},ACME,PSEG,{load}\n"
-        return read("da_demand", {"da_demand.csv": text})
+        rows = f"interval_start_utc,lse,zone,fixed_mw\n{utc(starts()[0])},ACME,PSEG,{load}\n"
+        return read("da_demand", {"da_demand.csv": rows})
 
     assert reading(0).column("fixed_mw") == [0]
     assert not schemas.called

@@ -27,6 +27,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _UTF8 = "utf-8-sig"
+_MOST_LISTED = 200_000  # line numbers in SQL take 160 bytes each, but an array would load pandas
 
 
 def marked_encoding(start: bytes) -> str:
@@ -174,8 +175,12 @@ class _SiftedGrid(TextGrid):
             raise
 
     def _line_numbers(self, con: Connection, header_row: int, last: int) -> str:
-        numbers = json.dumps(self._numbers[header_row:last].tolist())  # an array would load pandas
-        return f"(select unnest(from_json('{numbers}', '[\"bigint\"]')) as line)"
+        numbers = self._numbers[header_row:last]
+        if len(numbers) > _MOST_LISTED:
+            con.register("line_numbers", {"line": numbers})
+            return "line_numbers"
+        listed = json.dumps(numbers.tolist())
+        return f"(select unnest(from_json('{listed}', '[\"bigint\"]')) as line)"
 
 
 def _is_utf8(text: bytes) -> bool:
