@@ -27,7 +27,7 @@ cli.main()
 ON_THE_WHOLE_MARKET = {
     "The byte sieve": "text.TextGrid.sifted = lambda grid, *_: grid",
     "Enums": "runner._LABELLED.clear()",
-    "Side threads": "database._MOST_SIDE_THREADS, lines._THREADS = 0, 1\n"
+    "Side threads": "os.cpu_count, lines._THREADS = lambda: 1, 1\n"
     "typed_rows.TypedRows.expect_one_day = lambda _: None",
 }
 ON_A_SMALL_DAY = {

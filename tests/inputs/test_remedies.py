@@ -70,8 +70,8 @@ ALL_YEAR = hourly("Start Time", lambda s, e: on(STANDARD, s), SHORT_DAY)
 
 # The file, its day, words of the remedy, and the keys of an entry or the file as it is mended.
 REMEDIES = {
-    "title is right": ("In kW\n" + IN_KW, DAY, "set the unit", 'unit = "kW"'),
-    "header is right": ("In kW\n" + PLAIN, DAY, "set the unit", 'unit = "MW"'),
+    "title is right": ("In kW\n" + IN_KW, DAY, "true unit", 'unit = "kW"'),
+    "header is right": ("In kW\n" + PLAIN, DAY, "true unit", 'unit = "MW"'),
     "z is false": (
         FALSE_Z,
         DAY,
