@@ -70,7 +70,7 @@ def run_batch(
         if download:
             with _noting_errors(summary, journal):  # what has arrived is settled all the same
                 _fetch(days, plan, download, patience, say)
-        with _noting_errors(summary, journal), runner(jobs, scheduler) as workers:
+        with _noting_errors(summary, journal), runner(jobs, scheduler, len(days)) as workers:
             _check_out(config.out)
             read_at = datetime.now(UTC)
             with read_rows(config.inputs, INPUT_TABLES, config, days[0], days[-1]) as typed:

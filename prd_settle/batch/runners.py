@@ -10,7 +10,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -35,40 +35,54 @@ class Runner:
 
 
 @contextmanager
-def runner(jobs: int, scheduler: str | None) -> Iterator[Runner]:
-    """The runner that the options ask for."""
+def runner(jobs: int, scheduler: str | None, days: int) -> Iterator[Runner]:
+    """The runner that the options ask for. Its processes start up while the input is being read."""
     if scheduler is None:
-        yield Runner(jobs, partial(_on_this_machine, jobs=jobs), is_local=True)
+        size = max(1, min(jobs, days, MOST_PROCESSES))
+        with _pool(size) if size > 1 else nullcontext() as first:
+            yield Runner(size, partial(_on_this_machine, size=size, pool=first), is_local=True)
         return
     with _client(scheduler) as client:
         threads = sum(client.nthreads().values())
         yield Runner(max(threads, 1), partial(_on_cluster, client=client))
 
 
-def _on_this_machine(tasks: Sequence[Task], jobs: int) -> Iterator[Outcome]:
+def _on_this_machine(
+    tasks: Sequence[Task], size: int, pool: ProcessPoolExecutor | None
+) -> Iterator[Outcome]:
     left, fruitless = dict(enumerate(tasks)), 0
     while left and fruitless < FRUITLESS_TRIES:
         fruitless += 1
-        for number, done in _until_a_process_dies(dict(left), jobs):
-            del left[number]
-            fruitless = 0
-            yield from done
+        with nullcontext(pool) if pool else _pool(min(size, len(left))) as own:
+            for number, done in _until_a_process_dies(dict(left), own):
+                del left[number]
+                fruitless = 0
+                yield from done
+        pool = None  # one death breaks it
     error = RunError("worker processes keep dying.\n  If memory is short, use fewer --jobs.")
     for task in left.values():
         yield from task.failed(error)
 
 
-def _until_a_process_dies(tasks: dict[int, Task], jobs: int) -> Iterator[tuple[int, list[Outcome]]]:
-    size = min(jobs, len(tasks), MOST_PROCESSES)
+@contextmanager
+def _pool(size: int) -> Iterator[ProcessPoolExecutor]:
     pool = ProcessPoolExecutor(size, multiprocessing.get_context("spawn"), _start_worker)
     try:
+        with suppress(BrokenProcessPool):  # which the first task will find too
+            for _ in range(size):
+                pool.submit(int)  # a process is started only when there is work for it
+        yield pool
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _until_a_process_dies(
+    tasks: dict[int, Task], pool: ProcessPoolExecutor
+) -> Iterator[tuple[int, list[Outcome]]]:
+    with suppress(BrokenProcessPool):
         futures = {pool.submit(run_task, task): number for number, task in tasks.items()}
         for future in as_completed(futures):
             yield futures[future], future.result()
-    except BrokenProcessPool:
-        return
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 def _start_worker() -> None:

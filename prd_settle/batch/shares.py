@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from pathlib import Path
 
-from prd_settle.database import literal
+from prd_settle.database import Connection, literal, together, workspace
 from prd_settle.errors import RunError
 from prd_settle.inputs import Findings, TypedRows
 from prd_settle.inputs.tables import ALL_TABLES
@@ -45,12 +46,16 @@ class Share:
 
 def share_out(typed: TypedRows, folder: Path, chunks: Sequence[tuple[date, ...]]) -> list[Share]:
     """Save the rows in order of day, so that a share reads only its own."""
-    for name in typed.tables:
-        typed.con.execute(
+
+    def save(name: str, con: Connection) -> None:
+        con.execute(
             f"copy (from typed_{name} order by operating_day) "
             f"to {literal(folder.absolute() / f'{name}.parquet')} "
             f"(format parquet, row_group_size {_ROWS_IN_A_GROUP})"
         )
+
+    with workspace(typed.con) as own:
+        together(own, *(partial(save, name) for name in typed.tables))
     shares = []
     for days in chunks:
         faults = tuple(fault for fault in typed.faults if any(map(fault.bears_on, days)))

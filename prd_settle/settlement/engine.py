@@ -118,8 +118,10 @@ def settle_days(data: Tables, days: Sequence[DayRecord]) -> tuple[Results, dict[
     """
     con = data.con
     _drop_days(con, set(data.days).difference(record.day for record in days))
-    # A lone day is written twice, to the store and to CSV, so its long tables are sorted once here.
-    keys = {name: KEYS[name] for name in ("deviations", "charges") if len(data.days) == 1}
+    # The longest table is quicker to sort here than as it is written. So is any that is written
+    # twice, as a lone day's are: to the store and to CSV.
+    long = ("charges", "deviations") if len(data.days) == 1 else ("charges",)
+    keys = {name: f"operating_day, {KEYS[name]}" for name in long}
     runner.run(con, DETERMINANTS, keys)
     families = list(dict.fromkeys(line.family for line in lines.LINES.values()))
     if with_invoice := invoice.is_called_for(con):

@@ -76,13 +76,13 @@ class Results:
 
     con: Connection
     days: tuple[DayRecord, ...]
-    in_order: tuple[str, ...] = ()  # tables that are sorted by their key already
+    in_order: tuple[str, ...] = ()  # tables that are sorted already, by day and then by key
     # Columns that an older release did not have, and that its results are given back without.
     never_stored: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     def query(self, table: str) -> str:
         """A result or evidence table, sorted by its key."""
-        if table in self.in_order:
+        if table in self.in_order and len(self.days) == 1:
             return f"from {table}"
         absent = ", ".join(self.never_stored.get(table, ()))
         return (

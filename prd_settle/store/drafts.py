@@ -103,10 +103,16 @@ def _write_table(
     """Put each day's rows, if only none, in its folder. Returns how many each has."""
     rows, order = tables.rows_to_keep(name), tables.order_of(name)
     paths = {day: folder.absolute() / f"{name}.parquet" for day, folder in folders.items()}
-    if len(results.days) == 1:
-        ((day, path),) = paths.items()
-        query = rows if name in results.in_order else f"from ({rows}) order by {order}"
-        return {day: database.scalar(con, f"copy ({query}) to {literal(path)} ({_PARQUET})")}
+    if name in results.in_order or len(results.days) == 1:
+        order_by = f"order by {order}" * (name not in results.in_order)
+        return {
+            day: database.scalar(
+                con,
+                f"copy (from ({rows}) where operating_day = {literal(day)} {order_by}) "
+                f"to {literal(path)} ({_PARQUET})",
+            )
+            for day, path in paths.items()
+        }
     scratch = next(iter(paths.values())).parents[1]
     written = database.records(
         con,
