@@ -120,8 +120,9 @@ def settle_days(data: Tables, days: Sequence[DayRecord]) -> tuple[Results, dict[
     _drop_days(con, set(data.days).difference(record.day for record in days))
     # The longest table is quicker to sort here than as it is written. So is any that is written
     # twice, as a lone day's are: to the store and to CSV.
-    long = ("charges", "deviations") if len(data.days) == 1 else ("charges",)
-    keys = {name: f"operating_day, {KEYS[name]}" for name in long}
+    keys = {"charges": f"operating_day, {KEYS['charges']}"}
+    if len(data.days) == 1:
+        keys = {name: KEYS[name] for name in ("deviations", "charges")}
     runner.run(con, DETERMINANTS, keys)
     families = list(dict.fromkeys(line.family for line in lines.LINES.values()))
     if with_invoice := invoice.is_called_for(con):
