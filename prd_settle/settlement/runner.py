@@ -7,7 +7,7 @@ from functools import partial
 from prd_settle import database
 from prd_settle.database import Connection
 
-# The long tables keep these texts as enums, which saves two fifths of sorting and writing them.
+# The long tables keep these texts as enums, which saves a tenth of a large day's run.
 _LABELLED = {
     "nodal_positions": ("lse", "zone"),
     "zonal_positions": ("lse", "zone", "hour_ending"),

@@ -1,7 +1,7 @@
 """Checking typed rows against their table's declaration, with pandera.
 
 A query first passes the rows that are plainly sound. Where all are, pandas and pandera are never
-imported, which saves a third of a small day's run.
+imported, which saves a fifth of a small day's run.
 """
 
 from __future__ import annotations
