@@ -1,5 +1,5 @@
--- The enums that settlement/runner.py puts in place of repeated texts. Each lists its values in the
--- order of their text, so that it sorts as the text would.
+-- The enums that stand for repeated texts. Each lists its values in the order of their text, so
+-- that it sorts as the text would. settlement/runner.py puts all but determinant_label in place.
 -- noqa: disable=CV07
 create or replace type lse_label as enum (
     select distinct lse from places
@@ -22,7 +22,8 @@ create or replace type exemption_cap_label as enum('none', 'prd-mw', 'price-sens
 
 create or replace type reason_label as enum('exempt', 'no_prd', 'no_shortfall', 'rt_not_above_da');
 
--- Those of the long families of charges. Beside any other family's rows they are text again.
+-- line_prices.sql and reserve_lines.sql cast to this, so a new determinant of theirs goes here too.
+-- Beside any other family's rows the column is text again.
 create or replace type determinant_label as enum(
     'congestion', 'demand', 'deviation', 'energy', 'loss', 'reliability'
 );
