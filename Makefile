@@ -34,7 +34,7 @@ demo: .venv/installed
 test: lint compiled
 	$(BIN)/pytest --quiet --numprocesses auto
 
-# The rest of each sweep, of which `make test` runs a sample, and the types as on this system.
+# The slow variations that `make test` leaves out, and the types as on this system.
 test-long: compiled
 	$(BIN)/mypy
 	$(BIN)/pytest --quiet --numprocesses auto -m long

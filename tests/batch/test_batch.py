@@ -58,6 +58,7 @@ def test_a_bad_day_stops_no_other_and_late_is_not_wrong(cli, batch):
     assert "hour ending 6" in run.err
 
 
+@pytest.mark.long
 def test_each_night_exports_what_changed_in_the_look_back(batch, monkeypatch):
     settings = 'look_back_days = 1\nout = "input/out"\nstore = "input/store"'
     Path("prd-settle.toml").write_text(settings, "utf-8")
@@ -77,6 +78,7 @@ def test_each_night_exports_what_changed_in_the_look_back(batch, monkeypatch):
     assert rows[-1]["amount_usd"] == "20.00"
 
 
+@pytest.mark.long
 def test_a_version_names_only_its_own_files_and_compute_agrees(cli, batch):
     for day in (A, B):
         write_days(spike_day(day), folder=f"input/{day}")
@@ -107,6 +109,7 @@ def test_what_ifs_and_no_store_keep_no_version(batch):
     assert stored() == []
 
 
+@pytest.mark.long
 def test_a_day_with_no_position_is_remembered(batch):
     write_days(spike_day(A) | {"da_demand": []})
     assert statuses(batch("--day", A, status=3)) == ["missing"]

@@ -54,6 +54,7 @@ def settled(_first_night):
     shutil.copytree(_first_night, ".", dirs_exist_ok=True)
 
 
+@pytest.mark.long
 def test_each_day_of_a_chunk_has_its_own_problems_warnings_and_amounts(night):
     misspelt = spike_day(C)
     misspelt["rt_load"] += series(C, lse="acme", zone="PSEG", load_mw=1)

@@ -59,6 +59,7 @@ def serial(job, tmp_path_factory):
     return tables(store)
 
 
+@pytest.mark.long
 def test_a_killed_batch_is_finished_by_two_at_once(job, serial):
     job = [*job, "--out", "out", "--format", "csv"]
     with start([*job, "--jobs", 2]) as killed:

@@ -3,6 +3,8 @@
 import json
 from decimal import Decimal
 
+import pytest
+
 from tests.books.conftest import FLAT, FLAT_NOVEMBER, OCT_30, OCT_31
 from tests.days import flat_day, invoiced_day, series, worked_invoice
 
@@ -51,6 +53,7 @@ def test_only_the_hours_and_accounts_that_lack_load_are_estimated(books):
     }
 
 
+@pytest.mark.long
 def test_an_absent_rate_is_the_one_just_before_it(books):
     """Hours 10 to 12 lack line 1340's rate, which is the hour's number in dollars."""
     first, second = flat_day(OCT_30), flat_day(OCT_31) | {"bor_rates": []}
@@ -86,6 +89,7 @@ def test_an_estimate_brings_back_no_adder_or_commitment_that_has_ended(books):
     }
 
 
+@pytest.mark.long
 def test_a_provider_with_no_load_has_its_credit_accrued(books):
     first = worked_invoice()
     del first["peak_loads"], first["line_rates"]
@@ -96,6 +100,7 @@ def test_a_provider_with_no_load_has_its_credit_accrued(books):
     assert books.sums("2025-10", "line_item", name="accruals") == worked
 
 
+@pytest.mark.long
 def test_a_late_peak_load_is_trued_up_under_load_alone(books):
     days = [invoiced_day(day) for day in (OCT_30, OCT_31)]
     peaks = [on_day(day, worked_invoice()["peak_loads"]) for day in (OCT_30, OCT_31)]
@@ -130,6 +135,7 @@ def test_an_estimate_stands_until_its_day_and_then_its_line_has_a_result(books, 
     assert cli("export", "--month", "2025-12", "--as-closed", "--out", "then").status == 2
 
 
+@pytest.mark.long
 def test_an_account_that_a_day_or_an_estimate_lacks_is_named(books):
     first = with_place(flat_day("2025-10-29"), "2025-10-29", "B", "BGE", 10)
     books.settle(first, flat_day(OCT_30), flat_day(OCT_31) | LATE, first="2025-10-29")
@@ -141,6 +147,7 @@ def test_a_day_that_the_input_lacks_altogether_cannot_be_estimated(books):
     assert "2025-10-31 cannot be estimated" in books.accrue(status=2).err
 
 
+@pytest.mark.long
 def test_load_with_losses_is_estimated_for_the_hours_that_the_report_lacks(books):
     """The report has 123 MW with losses, but stops after hour 20. Line 1301 is $1 on that."""
     rates = {"line_rates": [{"month": "2025-10", "line_item": 1301, "rate": 1, "per": "MWh"}]}

@@ -44,6 +44,7 @@ def closed(_closed_once):
     shutil.copytree(_closed_once, STORE)
 
 
+@pytest.mark.long
 def test_new_accounts_zones_and_hours_are_load_even_beside_new_prices(books, restate):
     deal = {"lse": "ACME", "contract_id": "K", "side": "sell", "market": "rt", "pnode_id": 9}
     deals = series(OCT_31, **deal, mw=1)
@@ -77,6 +78,7 @@ def test_a_new_pricing_point_is_prices_and_a_day_from_before_the_first_is_load(b
     assert books.causes("2025-11") == {"load": FLAT + 52, "prices": (24 * 120 + 1) * 10}
 
 
+@pytest.mark.long
 def test_a_restatement_that_reverts_books_nothing(books, closed, restate):
     restate(spike_day(OCT_31, load_at_4=130))
     restate(spike_day(OCT_31))
@@ -84,6 +86,7 @@ def test_a_restatement_that_reverts_books_nothing(books, closed, restate):
     assert {row["kind"] for row in books.rows("2025-11")} == {"actual"}
 
 
+@pytest.mark.long
 def test_another_release_takes_nothing_from_load_or_prices(books, restate):
     restate(spike_day(OCT_31))
     manifest = LAST_DAY / "v1" / "manifest.json"
@@ -144,6 +147,7 @@ def test_a_folder_that_cannot_take_the_files(books, restate):
     assert not Path("2025-10/booked.csv").exists()
 
 
+@pytest.mark.long
 def test_a_restated_month_shows_its_change_by_account_and_line(cli):
     """The later load comes to $16,560 more of balancing energy."""
     shutil.copytree(Path(__file__).parent / "restated_october", "case")

@@ -18,6 +18,7 @@ import pytest
 import prd_settle
 from tests.days import read_rows
 from tests.docs import lines_page, tables_page
+from tests.sweeps import sweep
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ROOT / "sample_data" / "README.md"]
@@ -40,7 +41,11 @@ def name(page):
     return page.relative_to(ROOT).as_posix()
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "console", "python")], ids=name)
+WITH_EXAMPLES = [page for page in PAGES if blocks(page, "console", "python")]
+QUICK = [page for page in WITH_EXAMPLES if not page.stem.startswith(("python", "sced", "study"))]
+
+
+@pytest.mark.parametrize("page", sweep(WITH_EXAMPLES, QUICK), ids=name)
 def test_every_example_runs(cli, page):
     assert cli("init", "demo").status == 0
     variables = {}

@@ -125,6 +125,7 @@ def test_a_revision_replaces_its_day_and_leaves_the_others(fetch, data, miner):
     assert_prices(read(data, "2026-03-03")[0], "da", 48, version=1)
 
 
+@pytest.mark.long
 def test_five_minute_prices_once_fetched_are_kept_up_to_date(fetch, data, miner):
     fetch("--day", DAY, "--five-minute")
     miner.version = 2
@@ -148,6 +149,7 @@ def test_old_five_minute_prices_come_from_the_final_feed_where_it_has_them(fetch
     assert (miner.asked("rt_fivemin_hrl_lmps"), miner.breaches) == ([], [])
 
 
+@pytest.mark.long
 def test_final_five_minute_prices_outrank_the_daily_ones(fetch, data, miner):
     fetch("--day", DAY, "--five-minute")
     miner.version, miner.posted = 2, lambda feed, pnode, local: "mnt" in feed

@@ -20,8 +20,6 @@ FINAL_ON = {10: date(2025, 11, 7), 11: date(2025, 12, 5), 12: date(2026, 1, 8)}
 LATE = {date(2025, 10, 20): date(2025, 10, 23), date(2025, 11, 3): date(2025, 11, 9)}
 RESTATED, RESTATED_ON = (date(2025, 10, 16), date(2025, 11, 2)), date(2025, 12, 2)
 RATES_GONE_ON = date(2025, 11, 19)
-# A late meter; October's final prices; the lost rates; a holiday; a restatement, and November's.
-SOME_NIGHTS = [*(date(2025, 11, n) for n in (6, 18, 19, 28)), NIGHTS[-1]]
 
 
 def posted_on(day):
@@ -83,10 +81,8 @@ def write_own_files(data, today):
     write_rows(data / "bor_rates.csv", [{"operating_day": day} | rates for day in kept])
 
 
-@pytest.mark.parametrize(
-    "nights", [SOME_NIGHTS, pytest.param(NIGHTS, marks=pytest.mark.long)], ids=["some", "all"]
-)
-def test_every_day_ends_right_and_only_a_real_problem_fails_a_night(cli, miner, nights):
+@pytest.mark.long
+def test_every_day_ends_right_and_only_a_real_problem_fails_a_night(cli, miner):
     data = Path("data")
     write_rows(data / "pricing_points.csv", [{"zone": "PSEG", "pnode_id": 901}])
     post_as_pjm_does(miner)
@@ -94,7 +90,7 @@ def test_every_day_ends_right_and_only_a_real_problem_fails_a_night(cli, miner, 
         cli("schedule", "--input", data, "--fetch", "--for", "cron").out
     )
     failed = {}
-    for night in nights:
+    for night in NIGHTS:
         at = datetime.combine(night, time(int(hour), int(minute))).astimezone(EASTERN)
         miner.now = datetime.combine(night, at.time(), EASTERN)  # east of India it is tomorrow
         miner.clock.sleep(61)
@@ -105,15 +101,15 @@ def test_every_day_ends_right_and_only_a_real_problem_fails_a_night(cli, miner, 
         else:
             assert "Warning" not in run.err, (night, run.err)
     late = (3, "Add the missing data: 2025-11-03.")
-    assert failed == dict.fromkeys({date(2025, 11, n) for n in (6, 7, 8)} & {*nights}, late) | {
+    assert failed == {date(2025, 11, n): late for n in (6, 7, 8)} | {
         RATES_GONE_ON: (3, "Put back the input that was lost: 2025-10-15 to 2025-11-16.")
     }
     latest = {date.fromisoformat(day): Decimal(net) for day, _, net in stored()}
-    assert latest == {day: owed(day, nights[-1]) for day in ready_on(nights[-1])}
+    assert latest == {day: owed(day, NIGHTS[-1]) for day in ready_on(NIGHTS[-1])}
     # A version for each day, another for its final prices, and one for each restatement.
     versions = {
         (day, night >= FINAL_ON[day.month], load(day, night))
-        for night in nights
+        for night in NIGHTS
         for day in ready_on(night)
     }
     assert len(stored()) == len(versions)

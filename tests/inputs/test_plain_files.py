@@ -16,6 +16,7 @@ from prd_settle.inputs.files.sieve import sift
 from prd_settle.inputs.files.text import TextGrid
 from tests.days import DAY, starts, utc
 from tests.inputs.reading import load_text, read
+from tests.sweeps import sweep
 
 ODD = ["", " ", '"', '""', ' "A"', '"A" ', '"A,B"', '"A""B"', 'A"B', '"A"B', '" A"', "\r", "\n"]
 ODD += ["\t", "é", "\ufeff", "\x1a", "#", "\\", "Total", ",", "7", "007", "x" * 300]
@@ -77,7 +78,7 @@ def check_any_size(seed):
         assert reading(1) == small, text
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", sweep(range(6), [0, 1]))
 def test_rows_for_other_pnodes_change_no_value_or_message(seed):
     check_any_size(seed)
 

@@ -215,6 +215,7 @@ def only_problem(day=DAY):
     return problem
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("minutes", [15, 60])
 def test_a_central_day_needs_the_file_before_it_and_no_zeros(minutes):
     write_tables(FOLDER, flat_day() | {"rt_load": []})

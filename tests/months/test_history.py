@@ -64,6 +64,7 @@ def test_one_accounts_files_give_its_results_and_leave_the_day_whole(cli, settle
     assert (B, 2, "48221.52") in stored()
 
 
+@pytest.mark.long
 def test_a_meter_may_be_renamed_but_not_lost(batch):
     rows = read_rows(DATA / "rt_load_RES.csv")
     write_rows(DATA / "rt_load_RES.csv", [row | {"meter_id": "M1"} for row in rows])
@@ -106,6 +107,7 @@ def test_final_prices_are_told_from_estimates_and_are_not_lost(cli, batch, settl
     assert "final prices (da_lmp, rt_lmp)" in batch(status=3).err
 
 
+@pytest.mark.long
 def test_a_line_whose_rate_is_gone_is_lost(batch):
     rates = [{"month": "2025-10", "line_item": n, "rate": 1, "per": "MWh"} for n in (1340, 1360)]
     write_rows(DATA / "line_rates.csv", rates)
@@ -114,6 +116,7 @@ def test_a_line_whose_rate_is_gone_is_lost(batch):
     assert "has: line 1360 (statement)." in batch(status=3).err
 
 
+@pytest.mark.long
 def test_a_damaged_version_is_no_way_round_the_guard(cli, batch, settled):
     edit("rt_load_RES.csv", ",49", ",48")
     batch()
@@ -122,6 +125,7 @@ def test_a_damaged_version_is_no_way_round_the_guard(cli, batch, settled):
     assert "Not stored" in cli("compute", "--day", B, "--input", DATA).out
 
 
+@pytest.mark.long
 def test_an_account_that_lacks_a_day_is_named(cli, batch):
     drop(B, *OF_RES)
     said = f"RES in PSEG has no rows for {B}"
@@ -138,12 +142,14 @@ def test_the_store_shows_an_absence_to_a_run_of_one_day(cli, batch):
     assert ["RES" in batch(days=["--day", day]).err for day in (A, B, C)] == [False, False, True]
 
 
+@pytest.mark.long
 def test_an_account_that_begins_or_ends_is_not_absent(cli, batch):
     drop(A, *OF_RES)
     drop(C, "da_demand_COM.csv", "rt_load_COM.csv")
     assert "no rows" not in batch().err + cli("validate", "--input", DATA).err
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("options", [[], ["--replace"]])
 def test_a_slow_compute_does_not_undo_a_later_run(cli, batch, monkeypatch, options):
     settled_day = api.settled_day
@@ -162,6 +168,7 @@ def test_a_slow_compute_does_not_undo_a_later_run(cli, batch, monkeypatch, optio
     assert stored() == [(B, 1, "96474.12")]
 
 
+@pytest.mark.long
 def test_a_new_pricing_point_restates_only_its_own_days(batch, settled):
     (DATA / "pricing_points.csv").write_text(
         f"zone,pnode_id,start_date\nPSEG,1,\nPSEG,2,{C}\n", "utf-8"

@@ -21,6 +21,7 @@ from tests.store.support import STORE, stored
 LOOK_BACK = ("--end", C, "--look-back", 90)
 
 
+@pytest.mark.long
 def test_a_look_back_passes_over_days_before_the_first(batch):
     summary = json.loads(batch("--json", days=LOOK_BACK).out)
     assert (len(summary["days"]), summary["passed_over"]) == (3, 88)
@@ -70,6 +71,7 @@ def test_a_correction_under_another_name_is_not_passed_over(batch, settled):
     assert "PSEG true-up.csv" in run.err
 
 
+@pytest.mark.long
 def test_the_file_that_prefer_newest_took_is_named_and_priority_needs_no_dates(batch):
     shutil.copy(DATA / "rt_load_RES.csv", DATA / "rt_load_RES_corrected.csv")
     edit("rt_load_RES_corrected.csv", ",49", ",55")

@@ -7,6 +7,7 @@ from openpyxl import load_workbook
 from tests.programs.conftest import DAY
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("command", "workbook", "tables"),
     [

@@ -2,6 +2,8 @@
 
 from decimal import Decimal
 
+import pytest
+
 from tests.programs.conftest import DAY
 
 # One unit, at $20 up to 100 MW and $300 above, so that no band is ever marginal.
@@ -15,6 +17,7 @@ mpc.gencost = [1 0 0 3 0 0 100 2000 500 122000];
 """
 
 
+@pytest.mark.long
 def test_the_degree_that_the_sced_is_given_comes_back_from_its_dispatch(folder, cli):
     (folder.path / "network.m").write_text(NETWORK, "utf-8")
     folder.write(

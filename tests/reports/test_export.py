@@ -45,6 +45,7 @@ def everyones(store, tmp_path_factory):
     return out / BOOK
 
 
+@pytest.mark.long
 def test_an_account_counts_its_own_days_and_names_those_it_lacks(export):
     assert "no results for RES on 2025-10-02" in export("--lse", "RES", "--out", "o").err
     page = cells_of(f"o/{BOOK}")["Statement"]
@@ -103,6 +104,7 @@ def test_no_amount_has_a_built_in_currency_format(everyones):
     assert [n for n in (5, 6, 7, 8, 42, 44) if f'numFmtId="{n}"' in styles] == []
 
 
+@pytest.mark.long
 def test_a_long_name_is_cut_to_keep_its_path_within_the_limit_of_windows(cli, monkeypatch):
     monkeypatch.setattr(disk, "LONGEST_PATH", 259)
     for end in "AB":

@@ -172,6 +172,7 @@ def assert_as_stored(cells, path):
         assert row["Recalculated $"] == row["Amount $"]
 
 
+@pytest.mark.long
 def test_a_seeded_invoice_across_a_new_year_recalculates_to_the_cent(recalculate, tmp_path):
     days = ["2024-12-31", "2025-01-01"]
     span = ("--start", days[0], "--end", days[1])

@@ -72,6 +72,7 @@ def test_it_is_in_the_statement_the_workbook_explain_and_reconcile(cli):
     assert difference.split()[-3:] == ["90.00", "84.00", "6.00"]
 
 
+@pytest.mark.long
 def test_its_amount_follows_its_quantity_in_the_workbook(recalculate, tmp_path):
     row = [each["Line item"] for each in table(cells_of(BOOK)["Charges"])].index(1999) + 2
     more = edited(BOOK, tmp_path / "a.xlsx", lambda b: put(b["Charges"], "Quantity MWh", row, 150))

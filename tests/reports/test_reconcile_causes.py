@@ -79,6 +79,7 @@ def test_rounding_alone(store, rounding):
     assert not prd_settle.reconcile(bills, store=store, tolerance="rounding").differs
 
 
+@pytest.mark.long
 def test_an_earlier_version(tmp_path):
     settle(ACCOUNTS[:3], tmp_path)
     later = [planting.restated(a, random.Random(n)) for n, a in enumerate(ACCOUNTS[:3])]

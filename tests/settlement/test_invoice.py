@@ -205,6 +205,7 @@ def test_an_hour_with_no_rate_leaves_the_line_out_whole_and_so_do_rates_of_other
     assert "no rate for hour ending 24" in said(result)
 
 
+@pytest.mark.long
 def test_a_day_on_which_every_line_is_left_out(cli, tmp_path):
     tables = worked_invoice()
     folder = write_tables(tmp_path / "input", tables)
@@ -214,6 +215,7 @@ def test_a_day_on_which_every_line_is_left_out(cli, tmp_path):
     assert cli("verify").status == 0
 
 
+@pytest.mark.long
 def test_load_with_no_peak_load_on_any_day_is_warned_of(with_other_terms):
     assert with_other_terms.left_out.empty
     assert "no plc_mw on any day for ACME BGE in BGE" in said(with_other_terms)
@@ -326,6 +328,7 @@ def test_the_declared_columns_are_those_that_the_queries_give(tmp_path):
             )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("query", "old", "new", "check"),
     [
@@ -372,6 +375,7 @@ def test_a_gap_in_the_load_with_losses_leaves_out_only_the_lines_on_it(with_loss
     assert "There is no Load with Losses for hour ending 7." in said(with_losses)
 
 
+@pytest.mark.long
 def test_own_hourly_rates_go_before_a_downloaded_month():
     posted = {"schedule_month": "7/1/2025", "schedule_name": "9-1: Control Area Administration"}
     tables = flat_day(DAY) | {"sched_9_10_rates": [posted | {"schedule_rate": "0.5"}]}

@@ -111,7 +111,8 @@ def test_row_order_does_not_change_a_byte(cli, tmp_path, seed, day):
     assert written[0] == written[1]
 
 
-@pytest.mark.parametrize(("seed", "day"), sweep(MARKETS[1:], [MARKETS[2]]))
+@pytest.mark.long
+@pytest.mark.parametrize(("seed", "day"), MARKETS[1:])
 def test_splitting_a_bid_changes_nothing(seed, day):
     tables = random_market(seed, day)
     split = []
@@ -124,6 +125,7 @@ def test_splitting_a_bid_changes_nothing(seed, day):
     pd.testing.assert_frame_equal(whole.deviations, parts.deviations)
 
 
+@pytest.mark.long
 def test_settling_lses_apart_equals_settling_them_together():
     tables = random_market(4, DAY)
     apart = [
@@ -150,6 +152,7 @@ def test_each_share_is_within_one_unit_of_its_proportion():
     assert result.prd_attribution.bor_avoided_usd.sum() > 0
 
 
+@pytest.mark.long
 def test_a_table_long_enough_for_threads_to_share_is_still_sorted(cli, tmp_path, monkeypatch):
     monkeypatch.setattr(database, "connect", partial(database.connect, threads=5))
     accounts = 5_200  # with over 122,880 hours, which is what DuckDB gives one thread

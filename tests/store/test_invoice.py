@@ -65,6 +65,7 @@ def test_what_a_day_does_not_use_adds_no_version(compute):
     assert "Unchanged: this is version 1" in compute(tables).out
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("workers", [1, 2])
 def test_a_batch_sees_the_rates_of_days_outside_its_chunk(cli, workers):
     days = ["2025-06-24", "2025-06-25"]
@@ -117,6 +118,7 @@ def test_the_store_of_format_2_opens_whole(cli):
     assert "Unchanged: this is version 2" in run.out
 
 
+@pytest.mark.long
 def test_a_providers_day_verifies_beside_a_day_with_load(cli):
     for day, tables in (("2025-07-14", worked_invoice()), (JULY, invoiced_day(JULY))):
         assert cli("compute", "--day", day, "--input", write_days(tables, folder=day)).status == 0

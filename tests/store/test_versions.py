@@ -37,6 +37,7 @@ def test_pjms_restatement_of_2025_11_02(cli, shared):
     )
 
 
+@pytest.mark.long
 def test_an_export_has_the_bytes_of_the_run_after_the_files_are_gone(cli, sample):
     shutil.copytree(sample, "demo")
     day, options = ("--day", "2025-07-15"), ("--format", "csv", "--store", "a [b]='c'")
@@ -114,6 +115,7 @@ def test_an_export_that_cannot_be_replaced_leaves_no_store(compute):
     assert contents("out") == {}
 
 
+@pytest.mark.long
 def test_a_full_disk_leaves_the_store_as_it_was(compute, store, monkeypatch):
     def full(_):
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))

@@ -14,6 +14,7 @@ from prd_settle.studies.interchange.clearing import clear
 from prd_settle.studies.interchange.curves import Markets
 from prd_settle.studies.interchange.flows import Ties
 from prd_settle.studies.interchange.scenarios import run_scenarios
+from tests.sweeps import sweep
 
 PAPER = {"c1": 4, "c2": 2.6, "c3": 11, "price_cap": 1000, "responsive_share": 0.1, "elasticity": -1}
 
@@ -128,7 +129,9 @@ def optimum(outcome, hour, steps=1600):
     return -best.fun, best.eqlin.marginals
 
 
-@pytest.mark.parametrize(("seed", "areas"), [(1, 2), (2, 2), (3, 2), (6, 4), (7, 6)])
+@pytest.mark.parametrize(
+    ("seed", "areas"), sweep([(1, 2), (2, 2), (3, 2), (6, 4), (7, 6)], [(1, 2), (7, 6)])
+)
 def test_gains_and_prices_agree_with_a_linear_programme(seed, areas):
     for outcome in run_scenarios(random_case(seed, areas, hours=2), []):
         best = [optimum(outcome, hour) for hour in range(2)]

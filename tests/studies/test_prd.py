@@ -103,6 +103,7 @@ def test_a_bus_whose_price_rises_is_counted_and_drawn(cli, tmp_path):
     assert len(list(Path("out").glob("*.png"))) == (6 if find_spec("matplotlib") else 0)
 
 
+@pytest.mark.long
 def test_savings_are_the_difference_between_separate_runs(cli, sample, tmp_path, no_figures):
     case = ("--case", sample / "case", *DAY)
     assert cli("study", "prd", *case, "--input", sample, "--out", "study").status == 0
