@@ -1,8 +1,10 @@
 """A file reads the same at any size, and whether DuckDB scans it or Python parses it."""
 
 import csv
+import os
 import random
 from contextlib import suppress
+from pathlib import Path
 from unittest.mock import patch
 
 import duckdb
@@ -14,6 +16,7 @@ from prd_settle.inputs.files import lines
 from prd_settle.inputs.files.checksums import Checksums
 from prd_settle.inputs.files.sieve import sift
 from prd_settle.inputs.files.text import TextGrid
+from prd_settle.inputs.rows import validation
 from tests.days import DAY, starts, utc
 from tests.inputs.reading import load_text, read
 from tests.sweeps import sweep
@@ -132,3 +135,21 @@ def test_a_half_copied_file_is_refused_with_no_checksum(content, words):
     with patch.object(Checksums, "_sha256", return_value="") as checksum:
         assert words in read("rt_load", {"rt_load.csv": content}).problems
     checksum.assert_not_called()
+
+
+@pytest.mark.parametrize("change", ["rewritten at the same size", "longer", "deleted"])
+def test_a_file_that_changes_while_it_is_read_is_refused(monkeypatch, change):
+    path, text, validate = Path("input/rt_load.csv"), load_text(*[5] * 24), validation.validate
+
+    def meanwhile(*arguments):
+        if change == "deleted":
+            with suppress(PermissionError):  # on Windows, while its checksum is being taken
+                return path.unlink()
+        time = path.stat().st_mtime
+        path.write_text(text + "\n" * (change == "longer"), "utf-8", newline="")
+        os.utime(path, (time, time + (change != "longer")))
+        return validate(*arguments)
+
+    assert read("rt_load", {path.name: text}).problems == ""
+    monkeypatch.setattr(validation, "validate", meanwhile)
+    assert "rt_load.csv: changed while it was" in read("rt_load", {path.name: text}).problems

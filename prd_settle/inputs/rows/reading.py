@@ -14,7 +14,9 @@ from prd_settle import database
 from prd_settle.config import Config
 from prd_settle.database import Connection
 from prd_settle.errors import InputError, Problem
+from prd_settle.inputs.faults import Fault
 from prd_settle.inputs.files import discovery
+from prd_settle.inputs.files.changes import Watch
 from prd_settle.inputs.files.checksums import Checksums
 from prd_settle.inputs.files.opening import Opener
 from prd_settle.inputs.files.records import FrameGrid
@@ -48,6 +50,7 @@ def read_rows(
     if problems := setting_problems(config):
         raise InputError(*problems)
     items = _items(locations, config)
+    watch = Watch(item.on_disk for item, _ in items if item.on_disk)
     with closing(Checksums()) as checksums, ExitStack() as on_failure:
         typed = on_failure.enter_context(TypedRows(Findings(tuple(t.name for t in tables), (), ())))
         if first and first == last:
@@ -65,9 +68,9 @@ def read_rows(
             sources = _with_drafts(reader, tables)
             for table in _with_rows(reader, tables):
                 validation.validate(con, table, reader.faults)
-        typed.faults = tuple(reader.faults.found)
         checksums.keep_only(Path(source.path) for source in sources if source.rows)
         typed.sources = tuple(_measured(s, checksums) for s in sources)
+        typed.faults = (*reader.faults.found, *_changed_files(sources, watch))
         on_failure.pop_all()
     return typed
 
@@ -189,4 +192,18 @@ def _measured(source: Source, checksums: Checksums) -> Source:
     if not source.rows or not source.path:
         return source
     path = Path(source.path)
-    return replace(source, size=path.stat().st_size, sha256=checksums.sha256(path))
+    try:
+        return replace(source, size=path.stat().st_size, sha256=checksums.sha256(path))
+    except FileNotFoundError:  # one of `_changed_files`
+        return source
+
+
+def _changed_files(sources: Sequence[Source], watch: Watch) -> list[Fault]:
+    """Each stops every day, since the rows that it gained or lost might be of any."""
+    cause = "changed while it was being read."
+    remedy = "Run again once it has been saved or copied whole."
+    return [
+        Fault(Problem(cause, remedy, source.name, kind="changed"), source.table, spoils=True)
+        for source in sources
+        if source.table and source.path and watch.has_changed(Path(source.path))
+    ]
