@@ -36,6 +36,7 @@ def warnings_of(
     if exposure:
         yield from _lacking_terms(days.assessed)
         yield from _partial_days(days.assessed)
+        yield from _uncounted_tests(days.assessed, exposure)
 
 
 def _about(names: Iterable[str], cause: str, remedy: str, kind: str = "") -> Iterator[Problem]:
@@ -158,6 +159,23 @@ def _lacks(day: Assessed) -> Iterator[tuple[str, str]]:
                 yield f"{term} of {prd['prd_id']}", "prd_registrations"
     if terms["nominal_mw"] is not None and terms["nominal_mw"] <= 0:
         yield "nominal value above 0", "prd_registrations"
+
+
+def _uncounted_tests(days: Sequence[Assessed], exposure: Exposure) -> Iterator[Problem]:
+    """Tests that measured nothing, and so have no row."""
+    counted = set(exposure.reductions)
+    for day in days:
+        tested = {row for row in day.reductions if row.kind == TEST}
+        for start in sorted({row.interval_start_utc for row in tested}):
+            if not any(row.interval_start_utc == start for row in tested & counted):
+                yield Problem(
+                    f"{day.commitment.name}: the test at "
+                    f"{calendar.eastern(start):%H:%M on %Y-%m-%d} does not count. Each "
+                    "registration had passed one, or was measured in an emergency in that "
+                    "delivery year (Manual 18 §3A.6.3A).",
+                    "If PJM cancelled an earlier test, take that out of emergency_events.",
+                    kind=EXPOSURE,
+                )
 
 
 def _partial_days(days: Sequence[Assessed]) -> Iterator[Problem]:

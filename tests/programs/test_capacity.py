@@ -157,6 +157,14 @@ def test_a_test_is_a_two_hour_mean_netted_over_the_zone(folder, committed, expec
     assert folder.last.err == ""
 
 
+def test_a_test_after_all_have_passed_is_warned_of_and_costs_nothing(folder):
+    events(folder, "09:00,11:00,test", "13:00,15:00,test")
+    loads(folder, by_hour(40, {10: 10, 11: 10}), by_hour(16, {10: 8, 11: 8}))
+    assert assess(folder) == [(40, 40, 0)]
+    assert f"FLEX in BGE: the test at 13:00 on {DAY} does not count" in folder.last.err
+    assert "09:00" not in folder.last.err
+
+
 def test_a_test_needs_its_load(folder):
     events(folder, "13:00,15:00,test")
     loads(folder, by_hour(40, {15: None}), by_hour(16))
